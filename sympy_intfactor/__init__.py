@@ -1,0 +1,4 @@
+from .errors import OnlyReducedError, ReducedOrderWarning
+from .registration import register, unregister
+
+register()

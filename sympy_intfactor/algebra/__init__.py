@@ -1,0 +1,1 @@
+"""Zero tests, normal forms, integration and solving, each with bounded work."""

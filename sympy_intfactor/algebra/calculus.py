@@ -1,0 +1,175 @@
+"""Cheap derivatives, arbitrary functions and unevaluated integrals.
+
+Most derivatives are taken only to be probed, so `diff` builds them without SymPy's
+automatic simplification. Pass them through ``normal`` before anyone reads them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import count
+from typing import Any
+
+from sympy.core import Add, Basic, Expr, Function, Mul, Pow, S, Symbol
+from sympy.core.cache import cacheit
+from sympy.core.function import ArgumentIndexError, Derivative
+from sympy.functions import log
+from sympy.integrals.integrals import Integral
+
+from .effort import TooHard
+
+
+class Arbitrary(Function):
+    """A derivative of an undefined function, lighter than ``Subs(Derivative(...))``."""
+
+    function: Any
+    orders: tuple[int, ...]
+
+    def shifted(self, index: int, step: int) -> Expr:
+        orders = list(self.orders)
+        orders[index] += step
+        return arbitrary(self.function, tuple(orders))(*self.args)
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return self.shifted(argindex - 1, 1)
+
+
+@lru_cache(maxsize=4096)
+def arbitrary(function: Any, orders: tuple[int, ...]) -> Any:
+    """Return the class for ``function`` differentiated ``orders`` times in each slot."""
+    name = function.__name__ + "".join(f"_{k}" for k in orders)
+    return type(Arbitrary)(name, (Arbitrary,), {"function": function, "orders": orders})
+
+
+def plus(*terms: Expr) -> Expr:
+    """Add without simplifying."""
+    return Add._from_args([t for t in terms if t is not S.Zero], True)
+
+
+def times(*factors: Expr) -> Expr:
+    """Multiply without simplifying."""
+    if any(f is S.Zero for f in factors):
+        return S.Zero
+    return Mul._from_args([f for f in factors if f is not S.One], True)
+
+
+def minus(a: Expr, b: Expr) -> Expr:
+    return plus(a, times(S.NegativeOne, b))
+
+
+def over(a: Expr, b: Expr) -> Expr:
+    return times(a, _power(b, S.NegativeOne))
+
+
+def _power(base: Expr, n: Expr) -> Expr:
+    return base if n is S.One or base is S.One else Pow(base, n, evaluate=False)
+
+
+def diff(e: Expr, *variables: Symbol) -> Expr:
+    """Differentiate by each of ``variables`` in turn."""
+    for v in variables:
+        e = _diff(e, v) if v in symbols_of(e) else S.Zero
+    return e
+
+
+@cacheit
+def _diff(e: Expr, v: Symbol) -> Expr:
+    if e.is_Symbol:
+        return S.One
+    args = e.args
+    if e.is_Add:
+        return plus(*(diff(a, v) for a in args))
+    if e.is_Mul:
+        return plus(*(times(diff(a, v), *args[:i], *args[i + 1 :]) for i, a in enumerate(args)))
+    if e.is_Pow:
+        base, n = args
+        if n.is_Integer:
+            return times(n, _power(base, n - 1), diff(base, v))
+        by_exponent = times(diff(n, v), log(base)) if has(n, v) else S.Zero
+        return times(e, plus(over(times(n, diff(base, v)), base), by_exponent))
+    if isinstance(e, Integral):
+        return _leibniz_rule(e, v)
+    return plus(*(times(_partial(e, i), diff(a, v)) for i, a in enumerate(args) if has(a, v)))
+
+
+def _partial(e: Function, index: int) -> Expr:
+    try:
+        slope = e.fdiff(index + 1)
+    except ArgumentIndexError:
+        slope = None
+    if slope is None or slope.has(Derivative):
+        raise TooHard(f"{e.func} has no known derivative")
+    return slope
+
+
+def _leibniz_rule(e: Integral, v: Symbol) -> Expr:
+    ((u, *ends),) = e.limits
+    terms = [
+        times(sign, e.function.xreplace({u: end}), diff(end, v))
+        for sign, end in zip((S.One, S.NegativeOne), reversed(ends))
+        if has(end, v)
+    ]
+    if has(e.function, v):
+        terms.append(Integral(diff(e.function, v), *e.limits))
+    return plus(*terms)
+
+
+@cacheit
+def symbols_of(e: Basic) -> frozenset[Symbol]:
+    """Return the free symbols, visiting shared subexpressions once."""
+    if e.is_Symbol:
+        return frozenset([e])
+    found = frozenset().union(*map(symbols_of, e.args))
+    if isinstance(e, Integral):
+        ((u, *ends),) = e.limits
+        return (symbols_of(e.function) - {u}).union(*map(symbols_of, ends))
+    return found
+
+
+def has(e: Basic, *variables: Symbol) -> bool:
+    return not symbols_of(e).isdisjoint(variables)
+
+
+@cacheit
+def size(e: Basic) -> int:
+    """Count the nodes of the expression tree."""
+    return 1 + sum(map(size, e.args))
+
+
+def nodes(e: Basic) -> Iterator[Expr]:
+    """Yield each distinct subexpression, outer ones first, in a reproducible order."""
+    seen, stack = {e}, [e]
+    while stack:
+        node = stack.pop()
+        yield node
+        for a in node.args:
+            if a not in seen:
+                seen.add(a)
+                stack.append(a)
+
+
+def fresh(prefix: str, *exprs: Basic, **assumptions: bool) -> Symbol:
+    """Return a symbol that ``exprs`` do not hold. Unlike a ``Dummy``, it sorts reproducibly."""
+    taken = {n.name for e in exprs for n in nodes(e) if n.is_Symbol}
+    name = next(f"{prefix}{k}" for k in count() if f"{prefix}{k}" not in taken)
+    return Symbol(name, **assumptions)
+
+
+def quadrature(f: Expr, v: Symbol, *ends: Expr) -> Expr:
+    """Return the unevaluated integral of ``f`` up to ``v``, or between ``ends``."""
+    u = fresh("u", f)
+    return Integral(f.xreplace({v: u}), (u, *(ends or (v,))))
+
+
+def split(e: Expr, *variables: Symbol, kind: Any = Mul) -> tuple[Expr, Expr]:
+    """Split a product (or a sum) into the part without ``variables`` and the rest."""
+    args = kind.make_args(e)
+    return (
+        kind(*(a for a in args if not has(a, *variables))),
+        kind(*(a for a in args if has(a, *variables))),
+    )
+
+
+def is_finite(e: Basic) -> bool:
+    return not e.has(S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity)

@@ -1,0 +1,286 @@
+"""Rational functions kept as products of polynomials.
+
+Denominators stay factored, so a sum needs trial division only, and no multivariate
+gcd: that is what makes ``cancel`` slow.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from math import gcd, lcm, prod
+
+from sympy.core.cache import cacheit
+from sympy.polys.domains import ZZ
+from sympy.polys.polyerrors import HeuristicGCDFailed
+from sympy.polys.rings import PolyElement, PolyRing
+
+from .effort import TooHard, check_clock
+
+MOST_PRODUCTS = 40_000
+Monomial = tuple[int, ...]
+
+
+@lru_cache(maxsize=64)
+def _ring(count: int) -> PolyRing:
+    return PolyRing([f"g{i}" for i in range(max(count, 1))], ZZ)
+
+
+def multiply(a: PolyElement, b: PolyElement) -> PolyElement:
+    if len(a) * len(b) > MOST_PRODUCTS:
+        raise TooHard("a polynomial grew too large")
+    return a * b
+
+
+def _height(f: PolyElement) -> int:
+    """Evaluate at a fixed integer point: a divisor's value divides its multiple's."""
+    return sum(c * prod((101 + 6 * i) ** k for i, k in enumerate(m) if k) for m, c in f.items())
+
+
+def _quotient(f: PolyElement, divisor: PolyElement) -> PolyElement | None:
+    if any(a < b for a, b in zip(f.degrees(), divisor.degrees())):
+        return None
+    if _height(f) % (_height(divisor) or 1):
+        return None
+    quotient, remainder = f.div(divisor)
+    return None if remainder else quotient
+
+
+def _content(f: PolyElement, index: int) -> PolyElement:
+    """Return the gcd of the coefficients of ``f`` in one generator."""
+    first, *rest = sorted(collect(f, index).values(), key=len)
+    for other in rest:
+        if len(first) == 1:
+            break
+        first = first.gcd(other)
+    return first if len(first) > 1 else f.ring.one
+
+
+def collect(f: PolyElement, index: int) -> dict[int, PolyElement]:
+    """Return the coefficients of ``f`` as a polynomial in one generator."""
+    groups: dict[int, PolyElement] = {}
+    for m, c in f.items():
+        groups.setdefault(m[index], f.ring.zero)[(*m[:index], 0, *m[index + 1 :])] = c
+    return groups
+
+
+@cacheit
+def _factor_terms(terms: tuple[tuple[Monomial, int], ...]) -> list[tuple[PolyElement, int]]:
+    f = _ring(len(terms[0][0])).dtype(terms)
+    degrees = f.degrees()
+    if len(f) > 150 or max(degrees) > 24:
+        return [(f, 1)]
+    index = degrees.index(min(degrees))
+    try:
+        content = _content(f, index)
+    except HeuristicGCDFailed:
+        return [(f, 1)]
+    if content != 1:
+        return _factor(content) + _factor(f.exquo(content))
+    if degrees[index] == 1 or len(f) > 40 or sum(degrees) > 30 or _stays_irreducible(f, index):
+        return [(f, 1)]
+    return f.factor_list()[1]
+
+
+def _stays_irreducible(f: PolyElement, index: int) -> bool:
+    """Prove a primitive ``f`` irreducible from an image in one variable."""
+    if f.ring.ngens == 1:
+        return False
+    image = _ring(1).from_dict({(k,): _height(c) for k, c in collect(f, index).items()})
+    return image.degree() == f.degree(index) and [k for _, k in image.factor_list()[1]] == [1]
+
+
+def _factor(f: PolyElement) -> list[tuple[PolyElement, int]]:
+    """Factor ``f``, which no generator divides, as far as that is cheap."""
+    used = [i for i, d in enumerate(f.degrees()) if d]
+    terms = tuple(sorted((tuple(m[i] for i in used), c) for m, c in f.items()))
+    found = []
+    for g, k in _factor_terms(terms):
+        lifted = f.ring.zero
+        for m, c in g.items():
+            powers = dict(zip(used, m))
+            lifted[tuple(powers.get(i, 0) for i in range(f.ring.ngens))] = c
+        found.append((lifted, k))
+    return found
+
+
+class Fractions:
+    """Rational functions in some generators, of which a few may be algebraic."""
+
+    def __init__(self, count: int) -> None:
+        self.ring = _ring(count)
+        self.gens: tuple[PolyElement, ...] = self.ring.gens
+        # index -> (n, f) says that the n-th power of that generator is f
+        self.relations: dict[int, tuple[int, Factored]] = {}
+        self.zero, self.one = self.number(0), self.number(1)
+
+    def number(self, value: int | Fraction) -> Factored:
+        return Factored(self, Fraction(value), {})
+
+    def generator(self, index: int) -> Factored:
+        return Factored(self, Fraction(1), {self.gens[index]: 1})
+
+    def monomial(self, powers: Monomial) -> Factored:
+        return self.product(self.generator(i) ** k for i, k in enumerate(powers) if k)
+
+    def from_polynomial(self, f: PolyElement, divisors: Iterable[PolyElement] = ()) -> Factored:
+        """Split off the content, the monomial part and any of ``divisors``."""
+        if not f:
+            return self.zero
+        unit = gcd(*f.values()) * (1 if f[max(f)] > 0 else -1)
+        lowest = tuple(map(min, zip(*f)))
+        factors = {self.gens[i]: k for i, k in enumerate(lowest) if k}
+        if len(f) > 1:
+            f = f.new([(self.ring.monomial_ldiv(m, lowest), c // unit) for m, c in f.items()])
+            for divisor in divisors:
+                while len(divisor) > 1 and len(f) > 1 and (rest := _quotient(f, divisor)):
+                    f, factors[divisor] = rest, factors.get(divisor, 0) + 1
+            if len(f) > 1:
+                factors[f] = 1
+        return Factored(self, Fraction(unit), factors)
+
+    def product(self, items: Iterable[Factored]) -> Factored:
+        unit, factors = Fraction(1), dict[PolyElement, int]()
+        for item in items:
+            if item.unit != 1:
+                unit *= item.unit
+            for f, k in item.factors.items():
+                factors[f] = factors.get(f, 0) + k
+        if not unit:
+            return self.zero
+        for index, (n, base) in self.relations.items():
+            whole, rest = divmod(factors.get(self.gens[index], 0), n)
+            if whole:
+                factors[self.gens[index]] = rest
+                return self.product([Factored(self, unit, factors), base**whole])
+        return Factored(self, unit, {f: k for f, k in factors.items() if k})
+
+    def sum(self, items: Iterable[Factored]) -> Factored:
+        terms = [item for item in items if item.unit]
+        if len(terms) < 2:
+            return terms[0] if terms else self.zero
+        if not any(term.factors for term in terms):
+            return self.number(sum(term.unit for term in terms))
+        common, polynomials = self.common_part(terms)
+        total = self.ring.zero
+        for f in polynomials:
+            for m, c in f.items():
+                total[m] = total.get(m, 0) + c
+        total.strip_zero()
+        poles = [f for f, k in common.factors.items() if k < 0]
+        return common * self.from_polynomial(total, poles)
+
+    def common_part(self, items: Sequence[Factored]) -> tuple[Factored, list[PolyElement]]:
+        """Write ``items`` as one common factor times expanded polynomials."""
+        check_clock()
+        nonzero = [item for item in items if item.unit]
+        lowest = {f: 0 for item in nonzero for f in item.factors}
+        for f in lowest:
+            lowest[f] = min(item.factors.get(f, 0) for item in nonzero)
+        scale = lcm(*(item.unit.denominator for item in items))
+        polynomials = []
+        for item in items:
+            f = self.ring.ground_new(item.unit.numerator * scale // item.unit.denominator)
+            for g, low in lowest.items() if f else ():
+                k = item.factors.get(g, 0) - low
+                if k and len(g) == 1:
+                    f = f.mul_monom(self.ring.monomial_pow(next(iter(g)), k))
+                else:
+                    for _ in range(k):
+                        f = multiply(f, g)
+            polynomials.append(self._reduce(f))
+        common = Factored(self, Fraction(1, scale), {f: k for f, k in lowest.items() if k})
+        return common, polynomials
+
+    def _reduce(self, f: PolyElement) -> PolyElement:
+        for index, (n, base) in self.relations.items():
+            if f and f.degree(index) >= n:
+                value, total = base.expanded(), self.ring.zero
+                for k, c in collect(f, index).items():
+                    for _ in range(k // n):
+                        c = multiply(c, value)
+                    total += c * self.gens[index] ** (k % n)
+                return self._reduce(total)
+        return f
+
+
+class Factored:
+    """A rational number times integer powers of primitive polynomials."""
+
+    __slots__ = ("factors", "field", "unit")
+
+    def __init__(self, field: Fractions, unit: Fraction, factors: dict[PolyElement, int]) -> None:
+        self.field, self.unit, self.factors = field, unit, factors
+
+    def __bool__(self) -> bool:
+        return bool(self.unit)
+
+    def __neg__(self) -> Factored:
+        return Factored(self.field, -self.unit, self.factors)
+
+    def __add__(self, other: Factored) -> Factored:
+        return self.field.sum([self, other])
+
+    def __sub__(self, other: Factored) -> Factored:
+        return self.field.sum([self, -other])
+
+    def __mul__(self, other: Factored) -> Factored:
+        return self.field.product([self, other])
+
+    def __truediv__(self, other: Factored) -> Factored:
+        return self * other**-1
+
+    def __pow__(self, n: int) -> Factored:
+        if n < 0 and not self.unit:
+            raise TooHard("a denominator is zero")
+        base = self.irreducible() if n < 0 else self
+        raised = Factored(self.field, base.unit**n, {f: k * n for f, k in base.factors.items()})
+        return self.field.product([raised])
+
+    def scaled(self, number: int | Fraction) -> Factored:
+        return self * self.field.number(number)
+
+    def length(self) -> int:
+        return sum(map(len, self.factors))
+
+    def numerator(self) -> Factored:
+        factors = {f: k for f, k in self.factors.items() if k > 0}
+        return Factored(self.field, Fraction(self.unit.numerator), factors)
+
+    def denominator(self) -> Factored:
+        factors = {f: -k for f, k in self.factors.items() if k < 0}
+        return Factored(self.field, Fraction(self.unit.denominator), factors)
+
+    def expanded(self) -> PolyElement:
+        """Multiply out a value that has no denominator."""
+        return self.field.common_part([self, self.field.one])[1][0]
+
+    def irreducible(self) -> Factored:
+        """Cancel and factor what sums have left unfactored."""
+        field = self.field
+        poles = [f for f, k in self.factors.items() if k < 0]
+        pieces = [field.number(self.unit)]
+        for f, k in self.factors.items():
+            if k < 0 or len(f) == 1:
+                pieces.append(Factored(field, Fraction(1), {f: k}))
+                continue
+            for g, j in field.from_polynomial(f, poles).factors.items():
+                for h, i in [(g, 1)] if g in poles else _factor(g):
+                    pieces.append(field.from_polynomial(h) ** (i * j * k))
+        return field.product(pieces)
+
+    def rationalized(self, indices: Iterable[int]) -> Factored:
+        """Clear the square roots among the generators ``indices`` from denominators."""
+        field, value = self.field, self
+        for index in indices:
+            for f, k in list(value.factors.items()):
+                if k < 0 and len(f) > 1 and f.degree(index) == 1:
+                    conjugate = f.new([(m, -c if m[index] else c) for m, c in f.items()])
+                    norm = field.from_polynomial(field._reduce(multiply(f, conjugate)))
+                    swap = field.from_polynomial(f) * field.from_polynomial(conjugate) / norm
+                    value = value * swap**-k
+        if value is self:
+            return self
+        top = field.from_polynomial(value.numerator().expanded())
+        return (top / value.denominator()).irreducible()

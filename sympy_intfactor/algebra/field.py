@@ -1,0 +1,342 @@
+"""Expressions as rational functions of their kernels.
+
+A kernel is a symbol, a function value or a power with a fractional or symbolic
+exponent. Powers of one base share a generator, as do multiples of one angle. A root
+of a product is never split, since that would choose a branch.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from math import comb, gcd, lcm
+from typing import Any, NamedTuple
+
+from sympy.core import Add, Expr, Mul, Pow, Rational, S, Symbol, default_sort_key
+from sympy.core.cache import cacheit
+from sympy.functions import cos, cosh, cot, coth, csc, csch, exp, log, sec, sech, sin, sinh
+from sympy.functions import tan, tanh
+from sympy.integrals.integrals import Integral
+from sympy.ntheory import factorint
+from sympy.polys.rings import PolyElement
+
+from .calculus import has, is_finite, size
+from .effort import TooHard
+from .factored import Factored, Fractions
+
+# function -> (its sine, powers of the sine and of the cosine)
+_CIRCULAR = {sin: (1, 0), cos: (0, 1), tan: (1, -1), cot: (-1, 1), sec: (0, -1), csc: (-1, 0)}
+_HYPERBOLIC = dict(zip((sinh, cosh, tanh, coth, sech, csch), _CIRCULAR.values()))
+MOST_MULTIPLE = 6
+MOST_DEGREE = 20_000
+
+
+class _Power(NamedTuple):
+    """``base ** (rational * symbolic)``."""
+
+    base: Expr
+    symbolic: Expr
+    rational: Fraction
+
+
+def _fraction(number: Rational) -> Fraction:
+    return Fraction(number.p, number.q)
+
+
+def _rational(number: Fraction) -> Rational:
+    return Rational(number.numerator, number.denominator)
+
+
+def _is_arithmetic(e: Expr) -> bool:
+    return e.is_Rational or e.is_Add or e.is_Mul or (e.is_Pow and e.exp.is_Integer)
+
+
+def _terms(e: Expr) -> list[tuple[Rational, Expr]]:
+    """Expand an exponent so that n/(n + 1) and 1/(n + 1) are seen to be related."""
+    if e.is_Atom:
+        return [e.as_coeff_Mul()]
+    field = Field([e])
+    value = field(e).irreducible()
+    bottom = value.denominator()
+    whole, rest = value.numerator().expanded().div(bottom.expanded())
+    return [
+        (field.expr(field.monomial(m).scaled(c) / below)).as_coeff_Mul()
+        for part, below in ((whole, field.one), (rest, bottom))
+        for m, c in part.items()
+    ]
+
+
+def _bases(base: Expr) -> list[tuple[Expr, Expr]]:
+    """Split the positive factors off ``base``, as pairs of base and exponent."""
+    if base.is_Symbol or base is S.Exp1:
+        return [(base, S.One)]
+    field = Field([base])
+    value = field(base).irreducible()
+    primes = factorint(abs(value.unit.numerator), limit=1000)
+    primes.update({q: -k for q, k in factorint(value.unit.denominator, limit=1000).items()})
+    found = [(S(q), S(k)) for q, k in primes.items()]
+    rest = {}
+    for f, k in value.factors.items():
+        factor = field.polynomial_expr(f)
+        if isinstance(factor, exp) or (len(f) == 1 and factor.is_positive):
+            inner, power = factor.as_base_exp()
+            found.append((inner, power * k))
+        else:
+            rest[f] = k
+    left = field.expr(Factored(field, Fraction(1 if value.unit > 0 else -1), rest))
+    return found if left is S.One else [*found, (left, S.One)]
+
+
+@cacheit
+def _powers(e: Expr) -> tuple[_Power, ...]:
+    """Write a power or an exponential as a product of `_Power`."""
+    base, exponent = (S.NegativeOne, S.Half) if e is S.ImaginaryUnit else (e.base, e.exp)
+    if not base.is_Atom and normal(base) == 0:
+        return (_Power(S.Zero, S.One, Fraction(-1 if exponent.is_negative else 1)),)
+    found: list[_Power] = []
+    for inner, scale in _bases(base):
+        for c, t in _terms(exponent * scale):
+            logs = [f for f in Mul.make_args(t) if isinstance(f, log)]
+            if inner is S.Exp1 and len(logs) == 1:
+                found += _powers(Pow(logs[0].args[0], c * t / logs[0], evaluate=False))
+            elif c:
+                found.append(_Power(inner, t, _fraction(c)))
+    return tuple(found)
+
+
+@cacheit
+def _standard(e: Expr) -> Expr:
+    """Bring the arguments of a kernel to normal form."""
+    if e.is_Atom or e.is_Pow or isinstance(e, exp):
+        return e
+    if isinstance(e, Integral):
+        ((u, *ends),) = e.limits
+        if len(ends) == 2 and normal(ends[1] - ends[0]) == 0:
+            return S.Zero
+        return Integral(normal(e.function), (u, *map(normal, ends)))
+    args = [normal(a) if isinstance(a, Expr) else a for a in e.args]
+    if isinstance(e, log):
+        factors = Mul.make_args(args[0])
+        outside = Add(*(f.exp for f in factors if isinstance(f, exp)))
+        return outside + log(Mul(*(f for f in factors if not isinstance(f, exp))))
+    return e if tuple(args) == e.args else e.func(*args)
+
+
+def _angle(e: Expr) -> tuple[tuple[Any, Expr], Fraction] | None:
+    """Return the family of a trigonometric kernel, and its multiple of that angle."""
+    if e.func not in _CIRCULAR and e.func not in _HYPERBOLIC:
+        return None
+    c, t = e.args[0].as_content_primitive() if e.args[0].is_Add else e.args[0].as_coeff_Mul()
+    return (sin if e.func in _CIRCULAR else sinh, t), _fraction(c)
+
+
+def _common_measure(numbers: Iterable[Fraction]) -> Fraction:
+    tops, bottoms = zip(*((n.numerator, n.denominator) for n in numbers))
+    return Fraction(gcd(*tops), lcm(*bottoms))
+
+
+class Field(Fractions):
+    """The rational functions in the kernels of some expressions.
+
+    Call it on one of those expressions, or on a part of one, to convert it.
+    """
+
+    def __init__(self, exprs: Iterable[Expr]) -> None:
+        self._plain: set[Expr] = set()
+        self._exponents: dict[tuple[Expr, Expr], set[Fraction]] = {}
+        self._angles: dict[tuple[Any, Expr], dict[Expr, Fraction]] = {}
+        seen: set[Expr] = set()
+        for e in exprs:
+            self._visit(e, seen)
+        self._steps: dict[tuple[Any, Expr], tuple[Fraction, Expr]] = {}
+        roots, cosines = self._choose_powers(), self._choose_angles()
+        self.kernels: list[Expr] = sorted(self._plain, key=_kernel_order)
+        super().__init__(len(self.kernels))
+        self.index = {kernel: i for i, kernel in enumerate(self.kernels)}
+        self._values: dict[Expr, Factored] = {}
+        # A root's generator is the root times this, which makes its relation a small polynomial.
+        self._scales: dict[int, Factored] = {}
+        for kernel, (base, n) in sorted(roots.items(), key=lambda item: size(item[0])):
+            value = self(base).irreducible()
+            whole = {f: -(k // n) for f, k in value.factors.items() if k // n}
+            scale = self._scales[self.index[kernel]] = Factored(self, Fraction(1), whole)
+            self.relations[self.index[kernel]] = n, value * scale**n
+        for kernel, square in cosines.items():
+            self.relations[self.index[kernel]] = 2, self(square).irreducible()
+
+    def _visit(self, e: Expr, seen: set[Expr]) -> None:
+        if e in seen:
+            return
+        seen.add(e)
+        if _is_arithmetic(e):
+            for a in e.args:
+                self._visit(a, seen)
+        elif e.is_Pow or isinstance(e, exp) or e is S.ImaginaryUnit or e is S.Exp1:
+            for base, symbolic, rational in _powers(Pow(e, 1, evaluate=False) if e is S.Exp1 else e):
+                if symbolic is S.One and base is not S.Exp1:
+                    self._visit(base, seen)
+                    if rational.denominator == 1:
+                        continue
+                self._exponents.setdefault((base, symbolic), set()).add(rational)
+        elif e.is_Atom and not is_finite(e):
+            raise TooHard("an expression is not finite")
+        elif _standard(e) != e:
+            if _standard(e) in seen and _standard(_standard(e)) != _standard(e):
+                raise TooHard("a kernel has no normal form")
+            self._visit(_standard(e), seen)
+        elif angle := _angle(e):
+            self._angles.setdefault(angle[0], {})[e] = angle[1]
+        else:
+            self._plain.add(e)
+
+    def _choose_powers(self) -> dict[Expr, tuple[Expr, int]]:
+        roots = {}
+        for (base, symbolic), rationals in self._exponents.items():
+            algebraic = symbolic is S.One and base is not S.Exp1
+            step = _common_measure([*rationals, Fraction(1)] if algebraic else rationals)
+            power = _rational(step) * symbolic
+            kernel = exp(power) if base is S.Exp1 else Pow(base, power, evaluate=False)
+            self._steps[base, symbolic] = step, kernel
+            self._plain.add(kernel)
+            if algebraic:
+                roots[kernel] = base, step.denominator
+        return roots
+
+    def _choose_angles(self) -> dict[Expr, Expr]:
+        cosines = {}
+        for (sine, t), members in self._angles.items():
+            step = _common_measure(members.values())
+            tangent = len(members) == 1 and next(iter(members)).func in (tan, cot, tanh, coth)
+            angle = _rational(step) * t
+            s, c = sine(angle), (cos if sine is sin else cosh)(angle)
+            too_high = max(map(abs, members.values())) > MOST_MULTIPLE * step
+            if tangent or too_high or s.func != sine or c.args != s.args:
+                self._plain.update(members)
+            else:
+                self._steps[sine, t] = step, angle
+                self._plain.update((s, c))
+                cosines[c] = 1 - s**2 if sine is sin else 1 + s**2
+        return cosines
+
+    def __call__(self, e: Expr) -> Factored:
+        value = self._values.get(e)
+        if value is None:
+            value = self._values[e] = self._convert(e)
+        return value
+
+    def _convert(self, e: Expr) -> Factored:
+        if e.is_Rational:
+            return self.number(_fraction(e))
+        if e.is_Add:
+            return self.sum([self(a) for a in e.args])
+        if e.is_Mul:
+            return self.product([self(a) for a in e.args])
+        if e.is_Pow and e.exp.is_Integer:
+            return self(e.base) ** e.exp.p
+        if e.is_Pow or isinstance(e, exp) or e is S.ImaginaryUnit or e is S.Exp1:
+            powers = _powers(Pow(e, 1, evaluate=False) if e is S.Exp1 else e)
+            return self.product([self._power(*power) for power in powers])
+        if e in self.index:
+            return self.generator(self.index[e])
+        angle = _angle(e)
+        if angle is None or _standard(e) != e:
+            return self(_standard(e))
+        return self._multiple_angle(e, *angle)
+
+    def _power(self, base: Expr, symbolic: Expr, rational: Fraction) -> Factored:
+        if symbolic is S.One and base is not S.Exp1 and rational.denominator == 1:
+            return self(base) ** int(rational)
+        step, kernel = self._steps[base, symbolic]
+        index = self.index[kernel]
+        if abs(rational / step) > MOST_DEGREE:
+            raise TooHard("an exponent is too large")
+        return (self.generator(index) / self._scales.get(index, self.one)) ** int(rational / step)
+
+    def _multiple_angle(self, e: Expr, family: tuple[Any, Expr], multiple: Fraction) -> Factored:
+        step, angle = self._steps[family]
+        n, circular = int(multiple / step), family[0] is sin
+        s, c = (self(f(angle)) for f in ((sin, cos) if circular else (sinh, cosh)))
+        terms = [
+            (s**k * c ** (n - k)).scaled(comb(n, k) * (-1 if circular else 1) ** (k // 2))
+            for k in range(n + 1)
+        ]
+        of_sine, of_cosine = (_CIRCULAR if circular else _HYPERBOLIC)[e.func]
+        return self.sum(terms[1::2]) ** of_sine * self.sum(terms[::2]) ** of_cosine
+
+    def varying(self, *variables: Symbol) -> list[int]:
+        """Return the generators that depend on ``variables``."""
+        return [i for i, kernel in enumerate(self.kernels) if has(kernel, *variables)]
+
+    def square_roots(self) -> list[int]:
+        return [i for i in self._scales if self.relations[i][0] == 2]
+
+    def generator_expr(self, index: int) -> Expr:
+        kernel = self.kernels[index]
+        value = Pow(*kernel.args) if kernel.is_Pow else kernel
+        scale = self._scales.get(index)
+        return value * self.expr(scale) if scale and scale.factors else value
+
+    def polynomial_expr(self, f: PolyElement) -> Expr:
+        gens = {i: self.generator_expr(i) for i, d in enumerate(f.degrees()) if d > 0}
+        return Add(*(Mul(c, *(g ** m[i] for i, g in gens.items() if m[i])) for m, c in f.items()))
+
+    def expr(self, value: Factored) -> Expr:
+        """Convert back, as a product."""
+        unit, factors, out = value.unit, dict(value.factors), []
+        for index, (n, base) in reversed(self.relations.items()):
+            power, scale = factors.pop(self.gens[index], 0), self._scales.get(index)
+            if scale is not None:
+                if not power:
+                    continue
+                for f, k in scale.factors.items():
+                    factors[f] = factors.get(f, 0) + k * power
+                base = base / scale**n
+            for sign in (-1, 1):  # take whole powers of the base back under the root
+                while base.factors and all(
+                    factors.get(f, 0) * k * sign >= k * k for f, k in base.factors.items()
+                ):
+                    for f, k in base.factors.items():
+                        factors[f] -= sign * k
+                    unit, power = unit / base.unit**sign, power + sign * n
+            kernel = self.kernels[index]
+            out.append(Pow(kernel.base, kernel.exp * power) if kernel.is_Pow else kernel**power)
+        for f, k in _merge_conjugates({f: k for f, k in factors.items() if k}).items():
+            if unit < 0 and k % 2 and 2 * sum(c < 0 for c in f.values()) >= len(f):
+                unit, f = -unit, -f
+            out.append(self.polynomial_expr(f) ** k)
+        return Mul(_rational(unit), *out)
+
+
+def _kernel_order(kernel: Expr) -> tuple[Any, ...]:
+    return (1, kernel.name) if kernel.is_Symbol else (0, default_sort_key(kernel))
+
+
+def _merge_conjugates(factors: dict[PolyElement, int]) -> dict[PolyElement, int]:
+    """Prefer x**2 - 1 to (x - 1)*(x + 1)."""
+    for f, k in factors.items():
+        for g, j in factors.items() if len(f) == 2 else ():
+            if k == j and f is not g and 1 < len(g) < 4 and len(f * g) == 2:
+                rest = {h: i for h, i in factors.items() if h is not f and h is not g}
+                return _merge_conjugates({**rest, f * g: k + rest.get(f * g, 0)})
+    return factors
+
+
+@cacheit
+def convert(e: Expr) -> tuple[Field, Factored]:
+    """Return ``e`` in lowest terms, in a field of its own."""
+    field = Field([e])
+    value = field(e).irreducible()
+    if value.length() < 40:
+        rationalized = value.rationalized(field.square_roots())
+        if rationalized.length() < value.length() - 1:
+            value = rationalized
+    return field, value
+
+
+@cacheit
+def normal(e: Expr) -> Expr:
+    """Return ``e`` as one cancelled and factored fraction."""
+    if e.is_Atom:
+        return e
+    field, value = convert(e)
+    return field.expr(value)

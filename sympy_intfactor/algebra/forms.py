@@ -1,0 +1,161 @@
+"""Read structure off the normal form: factors, coefficients, roots, missing variables."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from sympy.core import Add, Expr, Mul, Pow, Rational, S, Symbol
+from sympy.functions import exp
+from sympy.polys.rings import PolyElement
+
+from .calculus import has, is_finite, minus, size, split
+from .effort import TooHard
+from .factored import Factored, collect
+from .field import Field, convert, normal
+from .probes import is_zero
+
+SIMPLE_VALUES = (S.One, S.Zero, S(2), S.Half, S.NegativeOne, S(3), Rational(1, 3), S(5))
+
+
+def factors(e: Expr) -> list[tuple[Expr, int]]:
+    """Return the irreducible factors of ``e`` with their exponents, numbers aside."""
+    field, value = convert(e)
+    return [(field.polynomial_expr(f), k) for f, k in value.factors.items()]
+
+
+def numerator_denominator(e: Expr) -> tuple[Expr, Expr]:
+    field, value = convert(e)
+    return field.expr(value.numerator()), field.expr(value.denominator())
+
+
+def involves(f: PolyElement, indices: list[int]) -> bool:
+    return any(m[i] for m in f for i in indices)
+
+
+def separate(field: Field, value: Factored, indices: list[int]) -> tuple[Factored, Factored]:
+    """Split ``value`` into the factors without the generators ``indices``, and the rest."""
+    varying = {f: k for f, k in value.factors.items() if involves(f, indices)}
+    fixed = {f: k for f, k in value.factors.items() if f not in varying}
+    return Factored(field, value.unit, fixed), Factored(field, Fraction(1), varying)
+
+
+def part_with(e: Expr, *variables: Symbol) -> Expr:
+    """Return the product of the factors of ``e`` that hold ``variables``."""
+    return split(normal(e), *variables)[1]
+
+
+def coefficients(e: Expr, v: Symbol, degree: int) -> list[Expr] | None:
+    """Return c0, ..., c_degree if ``e`` is that polynomial in ``v``."""
+    field, value = convert(e)
+    varying = field.varying(v)
+    fixed, rest = separate(field, value, varying)
+    if not rest.factors:
+        return [field.expr(value), *[S.Zero] * degree]
+    index = field.index.get(v)
+    others = [i for i in varying if i != index]
+    if index is None or any(k < 0 or involves(f, others) for f, k in rest.factors.items()):
+        return None
+    if sum(f.degree(index) * k for f, k in rest.factors.items()) > degree:
+        return None
+    groups = collect(rest.expanded(), index)
+    return [
+        field.expr((fixed * field.from_polynomial(groups[k])).irreducible())
+        if k in groups
+        else S.Zero
+        for k in range(degree + 1)
+    ]
+
+
+def terms_in(e: Expr, *variables: Symbol) -> list[tuple[Expr, Expr]]:
+    """Expand the numerator of ``e`` into pairs of coefficient and function of ``variables``."""
+    field, value = convert(e)
+    varying = field.varying(*variables)
+    fixed, rest = separate(field, value, varying)
+    groups: dict[tuple[int, ...], PolyElement] = {}
+    for m, c in rest.numerator().expanded().items():
+        key = tuple(k if i in varying else 0 for i, k in enumerate(m))
+        groups.setdefault(key, field.ring.zero)[field.ring.monomial_ldiv(m, key)] = c
+    return [
+        (
+            field.expr((fixed * field.from_polynomial(f)).irreducible()),
+            field.expr(field.monomial(key) / rest.denominator()),
+        )
+        for key, f in sorted(groups.items())
+    ]
+
+
+def collected(e: Expr, *variables: Symbol) -> Expr:
+    return Add(*(c * term for c, term in terms_in(e, *variables)))
+
+
+def simplest(*forms: Expr) -> Expr:
+    return min(forms, key=size)
+
+
+def at(e: Expr, values: dict[Symbol, Expr]) -> Expr | None:
+    """Substitute into a normal form; None at a pole."""
+    value = e.xreplace(values)
+    try:
+        return normal(value) if is_finite(value) else None
+    except TooHard:
+        return None
+
+
+def without(e: Expr, *variables: Symbol) -> Expr:
+    """Rewrite ``e``, which does not depend on ``variables``, so that it does not hold them."""
+    e = normal(e)
+    for v in variables:
+        if has(e, v):
+            trials = (at(e, {v: value}) for value in SIMPLE_VALUES)
+            found = next((t for t in trials if t is not None and is_zero(minus(t, e))), None)
+            if found is None:
+                raise TooHard("a variable does not cancel")
+            e = found
+    return e
+
+
+def part_without(e: Expr, keep: Symbol, drop: Symbol) -> Expr:
+    """Return f(keep), given that ``e`` is f(keep) times something free of ``keep``."""
+    part = part_with(e, keep)
+    if not has(part, drop):
+        return part
+    for value in SIMPLE_VALUES:
+        if trial := at(part, {drop: value}):
+            return part_with(trial, keep)
+    raise TooHard("no regular point")
+
+
+def power(e: Expr, n: Expr) -> Expr:
+    """Raise to a power factor by factor: some branch of ``e**n``, not the principal one."""
+    if e.is_Mul:
+        coefficient, rest = e.as_coeff_Mul()
+        simple = [f for f in Mul.make_args(rest) if f.is_Pow or isinstance(f, exp)]
+        whole = [f for f in simple if isinstance(f, exp) or (f.exp * n).is_Integer]
+        rest = Mul(*(f for f in Mul.make_args(rest) if f not in whole))
+        return Mul(*(power(f, n) for f in whole)) * Pow(coefficient * rest, n)
+    base, exponent = e.as_base_exp() if not e.is_Rational else (e, S.One)
+    return Pow(base, exponent * n if exponent.is_Rational and n.is_Rational else normal(exponent * n))
+
+
+def square_root(e: Expr) -> Expr:
+    """Return one of the two square roots of ``e``, with square factors taken out."""
+    field, value = convert(e)
+    if not value:
+        return S.Zero
+    outside, inside = S.One, {}
+    for f, k in value.factors.items():
+        factor = field.polynomial_expr(f)
+        if isinstance(factor, exp) or (factor.is_Pow and not factor.exp.is_Rational):
+            outside *= power(factor, Rational(k, 2))
+            continue
+        whole = int(k / 2)
+        outside *= factor**whole
+        if k % 2:
+            inside[f] = k - 2 * whole
+    square = value.unit.numerator * value.unit.denominator
+    whole_part, rest = Pow(abs(square), S.Half).as_coeff_Mul()
+    radicand = Factored(field, Fraction(int(rest**2) * (1 if square > 0 else -1)), inside)
+    outside *= whole_part / value.unit.denominator
+    if inside and max(inside.values()) < 0:
+        return outside * rest**2 / Pow(field.expr((radicand**-1).scaled(int(rest**4))), S.Half)
+    return outside * Pow(field.expr(radicand), S.Half)

@@ -1,0 +1,149 @@
+"""Antiderivatives in one variable. Each closed form is differentiated back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from sympy.core import Add, Expr, Mul, S, Symbol
+from sympy.core.cache import cacheit
+from sympy.functions import cos, cosh, cot, coth, log, sin, sinh, tan, tanh
+from sympy.integrals.integrals import Integral
+
+from ..calculus import diff, fresh, has, minus, nodes, quadrature, size, split, times
+from ..effort import TooHard
+from ..field import normal
+from ..forms import square_root, terms_in
+from ..probes import vanishes
+from .algebraic import integrate_algebraic
+from .ansatz import integrate_by_ansatz
+from .substitution import complexity, in_terms_of, inner_functions, kernels_of, substitutions
+
+Integrator = Callable[[Expr, Symbol], Expr]
+
+MOST_NODES = 400
+MOST_SUBSTITUTIONS = 3
+_QUOTIENTS = {tan: (sin, cos), cot: (cos, sin), tanh: (sinh, cosh), coth: (cosh, sinh)}
+
+
+def integrate(f: Expr, v: Symbol, others: Sequence[Symbol] = ()) -> Expr:
+    """Return an antiderivative of ``f``.
+
+    What stays unevaluated is kept free of the variables ``others``, if possible.
+    """
+    constant, f = split(normal(f), v)
+    if constant == 0:
+        return S.Zero
+    closed = _checked(f, v, either_sign=False)
+    if closed is not None:
+        return Add(*(constant * term for term in Add.make_args(closed)))
+    done, left = S.Zero, S.Zero
+    groups = _groups(f, v, others)
+    for c, g in groups if len(groups) > 1 else ():
+        closed = _checked(g, v, either_sign=False)
+        done, left = (done, left + c * g) if closed is None else (done + c * closed, left)
+    rest = _unevaluated(normal(left) if done != 0 else f, v, others)
+    return Add(*(constant * term for term in Add.make_args(done + rest)))
+
+
+def hold(f: Expr, v: Symbol) -> Expr:
+    """Stand in for `integrate`, and leave the integral unevaluated."""
+    constant, f = split(normal(f), v)
+    return constant * (v if f == 1 else quadrature(f, v))
+
+
+def integrate_root(square: Expr, v: Symbol) -> Expr:
+    """Return a function whose derivative is either square root of ``square``.
+
+    The freedom of sign allows the textbook forms: asin, acosh, roots drawn together.
+    """
+    constant, f = split(square_root(square), v)
+    closed = _checked(f, v, either_sign=True)
+    return constant * (quadrature(f, v) if closed is None else closed)
+
+
+def _checked(f: Expr, v: Symbol, either_sign: bool) -> Expr | None:
+    try:
+        found = _closed_form(f, v, either_sign, MOST_SUBSTITUTIONS)
+    except TooHard:
+        return None
+    if found is None:
+        return None
+    slope = diff(found, v)
+    error = minus(times(slope, slope), times(f, f)) if either_sign else minus(slope, f)
+    return found if vanishes(error) else None
+
+
+@cacheit
+def _closed_form(f: Expr, v: Symbol, either_sign: bool, depth: int) -> Expr | None:
+    constant, f = split(f, v)
+    if size(f) > MOST_NODES:
+        return None
+    if f.has(*_QUOTIENTS):
+        f = _as_quotients(f, v)
+    found = _power_rule(f, v)
+    if found is None:
+        found = integrate_algebraic(f, v, either_sign)
+    if found is None and kernels_of(f, v):
+        found = integrate_by_ansatz(f, v)
+    if depth and (found is None or found.count(Integral) > f.count(Integral) == 0):
+        found = _by_substitution(f, v, either_sign, depth)
+    return None if found is None else Add(*(constant * t for t in Add.make_args(found)))
+
+
+def _as_quotients(f: Expr, v: Symbol) -> Expr:
+    def quotient(e: Expr) -> Expr:
+        top, bottom = _QUOTIENTS[e.func]
+        return top(*e.args) / bottom(*e.args)
+
+    return normal(f.xreplace({e: quotient(e) for e in nodes(f) if e.func in _QUOTIENTS and has(e, v)}))
+
+
+def _power_rule(f: Expr, v: Symbol) -> Expr | None:
+    if not all(k.is_Pow and k.base == v and not has(k.exp, v) for k in kernels_of(f, v)):
+        return None
+    total = S.Zero
+    for c, term in terms_in(f, v):
+        powers = [g.as_base_exp() for g in Mul.make_args(term) if g != 1]
+        if any(base != v for base, _ in powers):
+            return None
+        n = normal(Add(1, *(k for _, k in powers)))
+        total += c * (log(v) if n == 0 else v**n / n)
+    return total
+
+
+def _by_substitution(f: Expr, v: Symbol, either_sign: bool, depth: int) -> Expr | None:
+    rank = complexity(f, v)
+    simpler = []
+    for g, u, w in substitutions(f, v):
+        g = square_root(g**2) if either_sign else g
+        if complexity(g, u) < rank:
+            simpler.append((complexity(g, u)[0], size(g), len(simpler), g, u, w))
+    for *_, g, u, w in sorted(simpler)[:3]:
+        found = _closed_form(g, u, either_sign, depth - 1)
+        if found is not None:
+            return found.xreplace({u: w})
+    return None
+
+
+def _groups(f: Expr, v: Symbol, others: Sequence[Symbol]) -> list[tuple[Expr, Expr]]:
+    """Split ``f`` into terms that differ in their kernels or in the other variables."""
+    groups: dict[tuple[Expr, frozenset[Expr]], Expr] = {}
+    terms = terms_in(f, v)
+    for c, term in terms if len(terms) <= 24 else ():
+        for number, outside in terms_in(c, *others):
+            kinds = frozenset(getattr(k, "function", k) for k in kernels_of(term, v))
+            groups[outside, kinds] = groups.get((outside, kinds), S.Zero) + number * term
+    return [(outside, normal(g)) for (outside, _), g in groups.items()]
+
+
+def _unevaluated(f: Expr, v: Symbol, others: Sequence[Symbol]) -> Expr:
+    constant, f = split(f, v)
+    if constant == 0 or not has(f, *others):
+        return constant * quadrature(f, v) if constant != 0 else S.Zero
+    u = fresh("t", f)
+    for w in [v, *inner_functions(f, v)]:
+        g = in_terms_of(f, v, w, u)
+        pieces = [] if g is None else [(c * k, h) for c, t in _groups(g, u, others) for k, h in [split(t, u)]]
+        if pieces and not any(has(h, v, *others) for _, h in pieces):
+            return constant * Add(*(c * integrate(h, u).xreplace({u: w}) for c, h in pieces))
+    return constant * quadrature(f, v)

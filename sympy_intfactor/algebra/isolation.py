@@ -1,0 +1,257 @@
+"""Solve one equation for one symbol, where its shape shows how.
+
+The results are candidates: squaring and inverse functions can add false ones.
+"""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from math import gcd, lcm
+
+from sympy.core import Add, Expr, Mul, Rational, S, Symbol
+from sympy.functions import (
+    LambertW, acos, acosh, asin, asinh, atan, atanh, cos, cosh, cot, exp, log, sin, sinh, tan, tanh,
+)
+from sympy.polys.rings import PolyElement
+
+from .calculus import fresh, has, is_finite, split
+from .effort import TooHard
+from .factored import collect
+from .field import Field, convert, normal
+from .forms import coefficients, involves, power, simplest, square_root, terms_in
+
+MOST_DEPTH = 12
+_INVERSES = {
+    exp: lambda w: [log(w)],
+    log: lambda w: [exp(w)],
+    sin: lambda w: [asin(w), S.Pi - asin(w)],
+    cos: lambda w: [acos(w), -acos(w)],
+    tan: lambda w: [atan(w)],
+    cot: lambda w: [atan(1 / w)],
+    sinh: lambda w: [asinh(w)],
+    cosh: lambda w: [acosh(w), -acosh(w)],
+    tanh: lambda w: [atanh(w)],
+    asin: lambda w: [sin(w)],
+    acos: lambda w: [cos(w)],
+    atan: lambda w: [tan(w)],
+    asinh: lambda w: [sinh(w)],
+    acosh: lambda w: [cosh(w)],
+    atanh: lambda w: [tanh(w)],
+}
+
+
+def isolate(
+    lhs: Expr, rhs: Expr, v: Symbol, *, negative_roots: bool = False, lambert: bool = False
+) -> list[Expr]:
+    """Solve ``lhs = rhs`` for ``v``. The list is empty if no rule applies.
+
+    ``negative_roots`` adds the real odd root of a negative number, which is not
+    SymPy's principal one. ``lambert`` allows both real branches of LambertW.
+    """
+    if has(rhs, v):
+        lhs, rhs = lhs - rhs, S.Zero
+    try:
+        roots = _Isolation(v, negative_roots, lambert).solve(lhs, rhs, 0)
+    except TooHard:
+        return []
+    return list(dict.fromkeys(root for root in roots if is_finite(root)))
+
+
+def exponentiated(e: Expr, *variables: Symbol) -> tuple[Expr, Expr] | None:
+    """Return (k, exp(e/k)) for a sum with logarithms, with their exponents small."""
+    logs, rest = {}, S.Zero
+    for c, term in linear_terms(e, *variables):
+        if isinstance(term, log):
+            logs[term.args[0]] = logs.get(term.args[0], S.Zero) + c
+        elif isinstance(term, atanh) and e.has(log):
+            logs[1 + term.args[0]], logs[1 - term.args[0]] = c / 2, -c / 2
+        else:
+            rest += c * term
+    if not logs:
+        return None
+    k = common_measure(list(logs.values()))
+    return k, Mul(*(base ** normal(c / k) for base, c in logs.items())) * exp(rest / k)
+
+
+def common_measure(numbers: list[Expr]) -> Expr:
+    """Return a common factor that makes as many of ``numbers`` integers as it can."""
+    first = simplest(*numbers)
+    ratios = [r for r in (normal(n / first) for n in numbers) if r.is_Rational]
+    return first * Rational(gcd(*(r.p for r in ratios)), lcm(*(r.q for r in ratios)))
+
+
+def linear_terms(e: Expr, *variables: Symbol) -> list[tuple[Expr, Expr]]:
+    """Distribute constant factors over sums, and no more."""
+    found = []
+    for term in Add.make_args(e):
+        c, rest = split(term, *variables)
+        inner = linear_terms(rest, *variables) if rest.is_Add else [(S.One, rest)]
+        found += [(c * k, f) for k, f in inner]
+    return found
+
+
+def tangent_of(e: Expr, *variables: Symbol) -> tuple[Expr, Expr] | None:
+    """Return (k, tan(e/k)) for a sum with arctangents in small integer ratios."""
+    terms = linear_terms(e, *variables)
+    angles = [(c, term.args[0]) for c, term in terms if isinstance(term, atan)]
+    if not angles:
+        return None
+    k = common_measure([c for c, _ in angles])
+    multiples = [normal(c / k) for c, _ in angles]
+    if not all(n.is_Integer for n in multiples) or sum(map(abs, multiples)) > 4:
+        return None
+    top, bottom = tan(Add(*(c * t for c, t in terms if not isinstance(t, atan))) / k), S.One
+    for n, (_, t) in zip(multiples, angles):
+        for step in [t if n > 0 else -t] * abs(n):
+            top, bottom = top + step * bottom, bottom - step * top
+    return k, normal(top / bottom)
+
+
+class _Isolation:
+    def __init__(self, v: Symbol, negative_roots: bool, lambert: bool) -> None:
+        self.v, self.negative_roots, self.lambert = v, negative_roots, lambert
+
+    def solve(self, lhs: Expr, rhs: Expr, depth: int) -> list[Expr]:
+        v = self.v
+        if lhs == v:
+            return [rhs]
+        if not has(lhs, v) or not is_finite(rhs):
+            return []
+        if depth > MOST_DEPTH:
+            raise TooHard("the equation is nested too deeply")
+        pairs = self._peel(lhs, rhs) or self._combine(lhs, rhs) or self._algebraic(lhs - rhs)
+        return [root for left, right in pairs for root in self.solve(left, right, depth + 1)]
+
+    def _peel(self, lhs: Expr, rhs: Expr) -> list[tuple[Expr, Expr]]:
+        """Undo the outermost operation."""
+        v = self.v
+        if lhs.is_Add or lhs.is_Mul:
+            fixed, rest = split(lhs, v, kind=lhs.func)
+            if rest != lhs:
+                return [(rest, rhs - fixed if lhs.is_Add else rhs / fixed)]
+        elif lhs.is_Pow and not has(lhs.exp, v):
+            return [(lhs.base, root) for root in self._roots(rhs, lhs.exp)]
+        elif lhs.is_Pow and not has(lhs.base, v):
+            return [(lhs.exp, log(rhs) / log(lhs.base))]
+        elif lhs.func in _INVERSES:
+            return [(lhs.args[0], w) for w in _INVERSES[lhs.func](rhs)]
+        return []
+
+    def _roots(self, w: Expr, n: Expr) -> list[Expr]:
+        if w == 0:
+            return [w if not n.is_negative else S.ComplexInfinity]
+        if n.is_Rational and n.p % 2 == 0:
+            root = square_root(w) if abs(n.p) == 2 else power(w, Rational(1, abs(n.p)))
+            return [r ** (n.q if n > 0 else -n.q) for r in (root, -root)]
+        if self.negative_roots and n.is_Integer and abs(n) > 1:
+            return [power(w, 1 / n), -power(-w, 1 / n)]
+        return [power(w, 1 / n)]
+
+    def _combine(self, lhs: Expr, rhs: Expr) -> list[tuple[Expr, Expr]]:
+        """Merge a sum of logarithms or of arctangents; raise a product to clear its roots."""
+        v = self.v
+        if lhs.is_Mul:
+            exponents = [f.as_base_exp()[1] for f in lhs.args]
+            if rhs == 0 or any(has(n, v) for n in exponents):
+                return []
+            k = common_measure(exponents)
+            if k in (1, -1) or not all(normal(n / k).is_Integer for n in exponents):
+                return []
+            inner = Mul(*(f.as_base_exp()[0] ** normal(n / k) for f, n in zip(lhs.args, exponents)))
+            return [(inner, root) for root in self._roots(rhs, k)]
+        kinds = {term.func for _, term in linear_terms(lhs, v)}
+        if log in kinds and kinds <= {log, atanh} and (found := exponentiated(lhs, v)):
+            return [(found[1], exp(rhs / found[0]))]
+        if kinds == {atan} and (found := tangent_of(lhs, v)):
+            return [(found[1], tan(rhs / found[0]))]
+        return []
+
+    def _algebraic(self, e: Expr) -> list[tuple[Expr, Expr]]:
+        field, value = convert(e)
+        varying = field.varying(self.v)
+        pairs = []
+        for f, k in value.factors.items():
+            if k > 0 and involves(f, varying):
+                used = [i for i in varying if f.degree(i) > 0]
+                if len(used) > 1:
+                    pairs += self._several_kernels(field, f, used)
+                else:
+                    pairs += self._one_kernel(field, f, used[0])
+        return pairs
+
+    def _one_kernel(self, field: Field, f: PolyElement, index: int) -> list[tuple[Expr, Expr]]:
+        """Solve a linear or quadratic equation in one power of one kernel."""
+        kernel = field.generator_expr(index)
+        by_degree = {k: field.from_polynomial(c) for k, c in collect(f, index).items()}
+        if 0 not in by_degree:
+            return [(kernel, S.Zero)]
+        step = gcd(*by_degree)
+        if max(by_degree) > 2 * step or kernel.is_Mul:
+            return self._square_out(field, f, index)
+        c, b, a = (by_degree.get(k * step, field.zero) for k in range(3))
+        if not a:
+            return [(kernel**step, field.expr((-c / b).irreducible()))]
+        centre = field.expr((-b / a).scaled(Fraction(1, 2)).irreducible())
+        spread = square_root(field.expr((b * b - (a * c).scaled(4)) / (a * a).scaled(4)))
+        return [(kernel**step, centre + spread), (kernel**step, centre - spread)]
+
+    def _square_out(self, field: Field, f: PolyElement, index: int) -> list[tuple[Expr, Expr]]:
+        n, base = field.relations.get(index, (0, field.zero))
+        parts = {k: field.from_polynomial(c) for k, c in collect(f, index).items()}
+        if not n or n > 4 or len(parts) != 2 or 0 not in parts:
+            raise TooHard("no rule for this equation")
+        k = max(parts)
+        return [(field.expr((-parts[0]) ** n - parts[k] ** n * base**k), S.Zero)]
+
+    def _several_kernels(
+        self, field: Field, f: PolyElement, used: list[int]
+    ) -> list[tuple[Expr, Expr]]:
+        v, equation = self.v, field.polynomial_expr(f)
+        terms = terms_in(equation, v)
+        if all(t == 1 or t.func in (log, atan, atanh) for _, t in terms):
+            fixed, rest = split(Add(*(c * t for c, t in terms)), v, kind=Add)
+            if pairs := self._combine(rest, -fixed):
+                return pairs
+        if len(terms) == 2:  # powers of one base, such as a*v = b*v**n
+            (a, s), (b, t) = terms
+            bases, exponents = zip(*(g.as_base_exp() for g in Mul.make_args(t / s)))
+            if len(set(bases)) == 1:
+                return [(bases[0] ** Add(*exponents), normal(-a / b))]
+        for index in used:
+            kernel = field.kernels[index]
+            if kernel.is_Pow and kernel.base == v and kernel.exp.is_Rational and len(used) == 2:
+                t = fresh("t", equation, positive=True)
+                roots = isolate(equation.xreplace({v: t**kernel.exp.q}), S.Zero, t)
+                return [(v, root**kernel.exp.q) for root in roots]
+        related = [i for i in field.relations if i in used]
+        if related:
+            return self._square_out(field, f, related[-1])
+        if self.lambert and (pairs := self._lambert(terms)):
+            return pairs
+        raise TooHard("no rule for this equation")
+
+    def _lambert(self, terms: list[tuple[Expr, Expr]]) -> list[tuple[Expr, Expr]]:
+        """Solve a*z + b*log(z) = c and z*exp(a*z) = c, for z linear in the unknown."""
+        v, equation = self.v, Add(*(c * t for c, t in terms))
+        kernels = [k for k in convert(equation)[0].kernels if has(k, v) and k != v]
+        if len(kernels) != 1 or kernels[0].func not in (log, exp):
+            return []
+        kernel, t = kernels[0], fresh("t", equation)
+        parts = coefficients(equation.xreplace({kernel: t}), t, 1)
+        inner = coefficients(kernel.args[0], v, 1)
+        ratio = parts and inner and normal(-parts[0] / parts[1])  # the kernel equals this
+        if not ratio:
+            return []
+        if kernel.func == log:
+            z, exponent = kernel.args[0], ratio
+        elif coefficients(ratio, v, 1):
+            z, exponent = ratio, kernel.args[0]
+        else:
+            z, exponent = normal(1 / ratio), -kernel.args[0]
+        linear, rate = coefficients(z, v, 1), coefficients(exponent, v, 1)
+        if not linear or not rate:
+            return []
+        # z = exp(a*z + b), so -a*z*exp(-a*z) = -a*exp(b)
+        a = normal(rate[1] / linear[1])
+        argument = -a * exp(normal(rate[0] - a * linear[0]))
+        return [(z, -LambertW(argument, *branch) / a) for branch in ((), (-1,))]

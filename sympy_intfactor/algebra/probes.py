@@ -1,0 +1,262 @@
+"""Decide identities by evaluating them, modulo a prime or with many digits."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator, Mapping
+from hashlib import blake2b
+from typing import Any
+
+from mpmath.ctx_mp import MPContext
+from mpmath.libmp import NoConvergence
+from sympy.core import Basic, Expr, S, Symbol
+from sympy.core.cache import cacheit
+from sympy.functions import airyaiprime, airybiprime, hyper
+from sympy.integrals.integrals import Integral
+
+from .calculus import Arbitrary, diff, has, symbols_of
+from .effort import check_clock
+
+PRIME = 2**61 - 1
+BITS = 200
+MOST_BITS = 6000
+_MPMATH_NAMES = {"Abs": "fabs", "LambertW": "lambertw", "Ei": "ei", "Si": "si", "Ci": "ci"}
+_SAME_NAMES = frozenset(
+    "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan acot atan2 "
+    "asec acsc asinh acosh atanh acoth sign erf erfc erfi gamma airyai airybi besselj bessely "
+    "besseli besselk".split()
+)
+_local = threading.local()
+
+
+class NoValue(ArithmeticError):
+    """The expression is singular at the point, or cannot be evaluated there."""
+
+
+def digest(*key: object) -> int:
+    """Return 64 pseudo-random bits that depend on ``key`` alone."""
+    return int.from_bytes(blake2b(repr(key).encode(), digest_size=8).digest(), "big")
+
+
+@cacheit
+def _residue(e: Basic) -> tuple[int, bool]:
+    """Evaluate modulo PRIME, with each function value as an independent unknown.
+
+    Zero proves an identity. Any other value disproves it if the flag says that
+    the unknowns really are independent.
+    """
+    if e.is_Rational:
+        return e.p * pow(e.q, -1, PRIME) % PRIME, e.p % PRIME != 0 or e.p == 0
+    if e.is_Atom:
+        return digest(getattr(e, "name", type(e).__name__)) % PRIME, e.is_Symbol
+    values, flags = zip(*map(_residue, e.args)) if e.args else ((), ())
+    if e.is_Add:
+        return sum(values) % PRIME, all(flags)
+    if e.is_Mul:
+        product = 1
+        for value in values:
+            product = product * value % PRIME
+        return product, all(flags)
+    if e.is_Pow and e.exp.is_Integer:
+        return pow(values[0], e.exp.p, PRIME), flags[0]
+    return digest(type(e).__name__, values) % PRIME, isinstance(e, Arbitrary) and all(flags)
+
+
+def context() -> Any:
+    """Return this thread's own mpmath context: the global one is the user's."""
+    if not hasattr(_local, "context"):
+        _local.context = MPContext()
+    return _local.context
+
+
+class Point:
+    """A reproducible pseudo-random value for every symbol and arbitrary function.
+
+    A sum that cancels to rounding error is exactly zero. ``real`` turns false once
+    a root or a logarithm has left the real line.
+    """
+
+    def __init__(
+        self,
+        index: int,
+        signed: bool = False,
+        values: Mapping[Symbol, Any] | None = None,
+        bits: int = BITS,
+    ) -> None:
+        self.index, self.signed, self.bits = index, signed, bits
+        self.given = dict(values or {})
+        self.known: dict[Basic, Any] = dict(self.given)
+        self.real = True
+        self.spread = 0  # bits between the largest and the smallest term of a sum
+
+    def moved(self, values: Mapping[Symbol, Any]) -> Point:
+        """Return this point with other values for some symbols."""
+        values = {v: context().convert(value) for v, value in values.items()}
+        point = Point(self.index, self.signed, {**self.given, **values}, self.bits)
+        kept = {e: value for e, value in self.known.items() if symbols_of(e).isdisjoint(values)}
+        point.known.update(kept)
+        point.real = not any(value.imag for value in point.known.values())
+        return point
+
+    def __call__(self, e: Expr) -> Any:
+        check_clock()
+        self.mp = context()
+        self.mp.prec = self.bits
+        try:
+            value = self._value(e)
+        except (ZeroDivisionError, OverflowError, ValueError, TypeError, NoConvergence) as error:
+            raise NoValue from error
+        if not self.mp.isfinite(value):
+            raise NoValue
+        return value
+
+    def annuls(self, e: Expr) -> bool:
+        """Tell whether ``e`` is zero here, with enough digits for its smallest term."""
+        if self(e):
+            return False
+        needed = 2 * self.spread + BITS // 2
+        if needed <= self.bits or self.given:  # given values have no more digits to offer
+            return True
+        if needed > MOST_BITS:
+            raise NoValue
+        return Point(self.index, self.signed, self.given, needed + BITS).annuls(e)
+
+    def _value(self, e: Any) -> Any:
+        value = self.known.get(e)
+        if value is None:
+            value = self._compute(e)
+            if type(value) is self.mp.mpc:
+                self.real = False
+            self.known[e] = value
+        return value
+
+    def _compute(self, e: Any) -> Any:
+        mp = self.mp
+        if e.is_Symbol:
+            return self._symbol(e)
+        if e.is_Rational:
+            return mp.mpf(e.p) if e.q == 1 else mp.mpf(e.p) / e.q
+        if e.is_Add:
+            return self._sum([self._value(a) for a in e.args])
+        if e.is_Mul:
+            return mp.fprod([self._value(a) for a in e.args])
+        if e.is_Pow:
+            base = self._value(e.base)
+            return base ** (e.exp.p if e.exp.is_Integer else self._moderate(self._value(e.exp)))
+        if e is S.ImaginaryUnit:
+            return mp.j
+        if e.is_NumberSymbol or e.is_Float:
+            return mp.make_mpf(e._as_mpf_val(self.bits))
+        if e.is_Atom:
+            raise NoValue
+        if isinstance(e, Integral):
+            return self._integral(e)
+        if isinstance(e, hyper):
+            top, bottom = ([self._value(a) for a in side] for side in (e.ap, e.bq))
+            return mp.hyper(top, bottom, self._moderate(self._value(e.argument)))
+        return self._function(e, [self._value(a) for a in e.args])
+
+    def _symbol(self, s: Symbol) -> Any:
+        bits = digest(s.name, self.index)
+        scale = 1 if self.index < 2 else (0.25, 1, 1, 4)[bits >> 2 & 3]
+        negative = self.signed and (bits & 1 or self.index == 1)
+        if s.is_nonpositive or (negative and not s.is_nonnegative):
+            scale = -scale
+        return self.mp.mpf(scale * (0.3 + 1.4 * bits / 2**64))
+
+    def _sum(self, terms: list[Any]) -> Any:
+        mp = self.mp
+        total = mp.fsum(terms)
+        sizes = [mp.mag(t) for t in terms if t]
+        if not sizes:
+            return total
+        self.spread = max(self.spread, max(sizes) - min(sizes))
+        return total if mp.mag(total) > max(sizes) - self.bits * 3 // 4 else mp.zero
+
+    def _moderate(self, value: Any) -> Any:
+        if self.mp.mag(value) > 40:  # a tower of exponentials would fill the memory
+            raise NoValue
+        return value
+
+    def _function(self, e: Any, args: list[Any]) -> Any:
+        mp, name = self.mp, type(e).__name__
+        if isinstance(e, (airyaiprime, airybiprime)):
+            return getattr(mp, name[:6])(self._moderate(args[0]), derivative=1)
+        if isinstance(e, Arbitrary) or not (name in _SAME_NAMES or name in _MPMATH_NAMES):
+            where = [int(mp.nint(part * 2**16)) for a in args for part in (a.real, a.imag)]
+            return mp.mpf(0.3 + 1.4 * digest(name, where, self.index) / 2**64)
+        if name == "LambertW" and len(args) == 2:
+            return mp.lambertw(args[0], int(args[1]))
+        if name not in ("log", "atan", "asinh", "tanh", "LambertW", "Abs"):
+            self._moderate(args[-1])
+        return getattr(mp, _MPMATH_NAMES.get(name, name))(*args)
+
+    def _integral(self, e: Integral) -> Any:
+        """Stand in for the integral by a two-point rule.
+
+        That keeps linear relations between integrals, and is otherwise generic.
+        """
+        ((u, *ends),) = e.limits
+        high = self._value(ends[-1])
+        low = self._value(ends[0]) if len(ends) == 2 else high * 0.875
+        total = self.mp.zero
+        for node in (0.2113, 0.7887) if high != low else ():
+            inner = self.moved({u: low + node * (high - low)})
+            total += inner(e.function)
+            self.real = self.real and inner.real
+        return total * (high - low) / 2
+
+
+def points(signed: bool, count: int = 30) -> Iterator[Point]:
+    return (Point(index, signed) for index in range(count))
+
+
+def _probe(e: Expr, signed: bool, wanted: int) -> bool | None:
+    """Give the verdict of the points where ``e`` is real; failing those, of the others."""
+    try:
+        residue, conclusive = _residue(e)
+    except ValueError:  # a denominator is zero
+        return None
+    if residue == 0 or conclusive:
+        return residue == 0
+    real_zeros, others = 0, []
+    for point in points(signed):
+        try:
+            zero = point.annuls(e)
+        except NoValue:
+            continue
+        if not point.real:
+            others.append(zero)
+            if len(others) >= 8 and not any(others) and not real_zeros:
+                return False
+        elif not zero:
+            return False
+        else:
+            real_zeros += 1
+            if real_zeros == wanted:
+                return True
+    if real_zeros + len(others) < 3:
+        return None
+    return real_zeros >= 2 or all(others)
+
+
+def is_zero(e: Expr) -> bool:
+    """Tell whether ``e`` vanishes identically where its symbols are positive."""
+    return _probe(e, signed=False, wanted=3) is True
+
+
+def vanishes(e: Expr) -> bool | None:
+    """Tell whether ``e`` vanishes for every sign of its symbols; None if it has no value."""
+    return _probe(e, signed=False, wanted=2) and _probe(e, signed=True, wanted=8)
+
+
+def depends_on(e: Expr, *variables: Symbol) -> bool:
+    return any(has(e, v) and not is_zero(diff(e, v)) for v in variables)
+
+
+def looks_negative(e: Expr) -> bool:
+    """Tell whether ``e`` is negative whenever its symbols have their expected signs."""
+    try:
+        return all(point(e).real < 0 for point in points(signed=False, count=6))
+    except NoValue:
+        return False

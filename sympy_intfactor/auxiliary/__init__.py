@@ -1,0 +1,1 @@
+"""The smaller problems that the methods reduce to: first-order and linear ODEs, symmetries."""

@@ -1,0 +1,79 @@
+"""Canonical coordinates (r, s), in which a symmetry is a shift of s."""
+
+from __future__ import annotations
+
+from sympy.core import Expr, Symbol
+
+from ..algebra.calculus import fresh, has, over, size
+from ..algebra.effort import TooHard
+from ..algebra.field import normal
+from ..algebra.forms import without
+from ..algebra.integration import integrate
+from ..algebra.isolation import isolate
+from ..equation import Equation
+from .elementary import elementary_integral
+from .levels import simplest_level
+from .symmetries import Symmetry
+
+
+class Coordinates:
+    """The invariants of a symmetry: r, then w and its derivatives by r.
+
+    w is dr/ds, or ds/dr when r is x, so that it is linear in y' in the common cases.
+    """
+
+    def __init__(self, equation: Equation, symmetry: Symmetry) -> None:
+        self.equation = equation
+        x, y, (xi, eta) = equation.x, equation.y, symmetry
+        self.r, self.s = (fresh(name, equation.phi, *equation.variables) for name in "rs")
+        if xi == 0 or eta == 0:
+            invariant = x if xi == 0 else y
+        else:
+            found = elementary_integral(Equation(x, (y,), normal(eta / xi)))
+            if found is None:
+                raise TooHard("the orbits of the symmetry are not known")
+            invariant = simplest_level(found[1], y, x)
+        choices = [
+            (lost, inverse, kept, speed)
+            for lost, kept, speed in ((y, x, xi), (x, y, eta))
+            for inverse in isolate(invariant, self.r, lost)[:1]
+            if speed != 0
+        ]
+        if not choices:
+            raise TooHard("the invariant cannot be inverted")
+        lost, inverse, self._kept, speed = min(choices, key=lambda choice: size(choice[1]) > 12)
+        shift = integrate(1 / speed.xreplace({lost: inverse}), self._kept)
+        shift = shift.xreplace({inverse: lost}).xreplace({self.r: invariant})
+        self.slope_is_dr_ds = xi != 0
+        self._up = {self.r: invariant, self.s: shift}
+        self._down = [(lost, inverse)]
+        self.jet: list[Symbol] = []
+        dr, ds = equation.total(invariant), equation.total(shift)
+        rate = over(dr, ds) if self.slope_is_dr_ds else over(ds, dr)
+        for v in equation.jet[1:]:
+            w, value = fresh("w", equation.phi, *equation.variables, *self.jet), normal(rate)
+            roots = isolate(value, w, v)
+            if len(roots) != 1:
+                raise TooHard("the invariants cannot be inverted")
+            self.jet.append(w)
+            self._up[w] = value
+            self._down.append((v, roots[0]))
+            rate = over(equation.total(value), dr)
+        self._last_rate = rate
+
+    def down(self, invariant: Expr) -> Expr:
+        """Write an invariant function in terms of r and w."""
+        for v, value in reversed(self._down):
+            invariant = invariant.xreplace({v: value})
+        return without(invariant, self._kept) if has(invariant, self._kept) else invariant
+
+    def up(self, e: Expr) -> Expr:
+        return e.xreplace(self._up)
+
+    def rate(self) -> Expr:
+        """Return the first invariant that the equation fixes: w itself for order 1."""
+        return normal(self.down(normal(self._last_rate)))
+
+    def reduced(self) -> Equation:
+        """Return the equation for w(r), of one order less."""
+        return Equation(self.r, tuple(self.jet), self.rate())

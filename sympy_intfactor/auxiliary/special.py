@@ -1,0 +1,121 @@
+"""Recognise w'' = I(x) w as the equation of Airy, Bessel or Gauss."""
+
+from __future__ import annotations
+
+from sympy.core import Expr, Rational, S, Symbol
+from sympy.functions import airyai, airybi, besseli, besselj, besselk, bessely, exp, hyper
+
+from ..algebra.calculus import diff, has
+from ..algebra.field import normal
+from ..algebra.forms import (
+    coefficients, factors, numerator_denominator, power, square_root, terms_in, without,
+)
+from ..algebra.probes import depends_on, looks_negative
+
+# Two solutions and their Wronskian.
+Solutions = tuple[Expr, Expr, Expr]
+
+
+def local_exponent(invariant: Expr, pole: Expr, x: Symbol) -> Expr:
+    """Return d such that solutions behave like pole**(1/2 - d) and pole**(1/2 + d)."""
+    c, slope = coefficients(pole, x, 1) or ()
+    strength = normal(invariant * (pole / slope) ** 2).xreplace({x: -c / slope})
+    return square_root(strength + Rational(1, 4))
+
+
+def _expansion(invariant: Expr, x: Symbol) -> tuple[list[Expr], list[Expr]] | None:
+    """Return the coefficients of numerator and denominator, from the leading one down."""
+    both = [coefficients(part, x, 12) for part in numerator_denominator(invariant)]
+    if both[0] is None or both[1] is None:
+        return None
+    top, bottom = (c[max(k for k, a in enumerate(c) if a != 0) :: -1] for c in both)
+    return top, bottom
+
+
+def polynomial_part(invariant: Expr, x: Symbol) -> Expr | None:
+    """Return the polynomial part of the square root of a rational invariant."""
+    expansion = _expansion(invariant, x)
+    if expansion is None:
+        return None
+    top, bottom = expansion
+    degree = len(top) - len(bottom)
+    if degree < -1:
+        return S.Zero
+    if degree % 2 or degree > 4:
+        return None
+    top, bottom = [*top, S.Zero, S.Zero], [*bottom, S.Zero, S.Zero]
+    series: list[Expr] = []
+    root: list[Expr] = []
+    for k in range(degree // 2 + 1):
+        series.append((top[k] - sum(c * bottom[k - j] for j, c in enumerate(series))) / bottom[0])
+        known = sum(root[j] * root[k - j] for j in range(1, k))
+        root.append((series[k] - known) / (2 * root[0]) if k else square_root(series[0]))
+    return normal(sum(c * x ** (degree // 2 - k) for k, c in enumerate(root)))
+
+
+def special_solutions(invariant: Expr, x: Symbol) -> Solutions | None:
+    return _airy(invariant, x) or _bessel(invariant, x) or _gauss(invariant, x)
+
+
+def _airy(invariant: Expr, x: Symbol) -> Solutions | None:
+    line = coefficients(invariant, x, 1)
+    if not line:
+        return None
+    direction = -1 if looks_negative(line[1]) else 1
+    scale = direction * power(direction * line[1], Rational(1, 3))
+    z = scale * (x + line[0] / line[1])
+    return airyai(z), airybi(z), scale / S.Pi
+
+
+def _cylinder(strength: Expr, order: Expr, shape: Expr) -> Solutions:
+    """Return cylinder functions of sqrt(-strength)*shape, and z times their Wronskian in z."""
+    if looks_negative(strength):
+        z = square_root(-strength) * shape
+        return besselj(order, z), bessely(order, z), 2 / S.Pi
+    z = square_root(strength) * shape
+    return besseli(order, z), besselk(order, z), S.NegativeOne
+
+
+def _bessel(invariant: Expr, x: Symbol) -> Solutions | None:
+    """I = (A x**k + B)/x**2, or I = A exp(k x) + B."""
+    for unit in (x, S.One):
+        terms = terms_in(invariant * unit**2, x)
+        varying = [(c, t) for c, t in terms if t != 1]
+        if len(varying) != 1:
+            continue
+        (a, term), b = varying[0], sum((c for c, t in terms if t == 1), S.Zero)
+        k = unit * diff(term, x) / term
+        if depends_on(k, x):
+            continue
+        k = without(k, x)
+        order = square_root((4 * b + (1 if unit == x else 0)) / k**2)
+        shape = x ** (k / 2) if unit == x else exp(k * x / 2)
+        u, v, w = _cylinder(without(4 * a * term / (k * shape) ** 2, x), order, shape)
+        return unit**S.Half * u, unit**S.Half * v, w * k / 2
+    return None
+
+
+def _gauss(invariant: Expr, x: Symbol) -> Solutions | None:
+    """Two finite regular singular points, and one at infinity."""
+    poles = [(f, -k) for f, k in factors(invariant) if k < 0 and has(f, x)]
+    lines = [coefficients(f, x, 1) for f, k in poles if k <= 2]
+    expansion = _expansion(invariant, x)
+    if len(poles) != 2 or len(lines) != 2 or not all(lines) or expansion is None:
+        return None
+    top, bottom = expansion
+    if len(bottom) - len(top) < 2:
+        return None
+    far = square_root((top[0] / bottom[0] if len(bottom) - len(top) == 2 else 0) + Rational(1, 4))
+    ends = [(local_exponent(invariant, f, x), -c[0] / c[1]) for (f, _), c in zip(poles, lines)]
+    ends.sort(key=lambda end: (bool((2 * end[0]).is_Integer), end[1] != 0))
+    (near, zero), (other, one) = ends
+    if (2 * near).is_Integer:  # the second solution has a logarithm
+        return None
+    z = normal((x - zero) / (one - zero))
+
+    def solution(d: Expr) -> Expr:
+        middle = S.Half + d + other
+        series = hyper((middle + far, middle - far), (1 + 2 * d,), z)
+        return z ** (S.Half + d) * (1 - z) ** (S.Half + other) * series
+
+    return solution(-near), solution(near), 2 * near / (one - zero)

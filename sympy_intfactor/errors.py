@@ -1,0 +1,26 @@
+"""What the user hears when an ODE is reduced in order, but not solved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from sympy.core.relational import Equality
+
+
+class ReducedOrderWarning(UserWarning):
+    """The result holds a first integral, or lacks a branch that could not be solved."""
+
+
+class OnlyReducedError(NotImplementedError):
+    """The order of the ODE was reduced, but the lower-order ODE could not be solved.
+
+    Attributes
+    ==========
+
+    reductions : list of Eq
+        The lower-order ODEs, each with its constants.
+    """
+
+    def __init__(self, message: str, reductions: Iterable[Equality] = ()) -> None:
+        super().__init__(message)
+        self.reductions = list(reductions)

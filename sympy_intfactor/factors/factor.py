@@ -1,0 +1,89 @@
+"""What an integrating factor is, how it is tested, and the first integral that it gives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sympy.core import Expr, S
+
+from ..algebra.calculus import diff, minus, plus, times
+from ..algebra.integration import potential
+from ..algebra.operators import Linear
+from ..algebra.probes import is_zero
+from ..auxiliary.symmetries import Symmetry
+from ..equation import Equation
+
+
+class NoFactor(Exception):
+    """A method does not apply. The message names the condition that failed."""
+
+
+class Superposition(NamedTuple):
+    """Two first integrals, and the solution ``lhs = rhs + c1*weights[0] + c2*weights[1]``.
+
+    c1 and c2 are the values of the integrals.
+    """
+
+    integrals: tuple[Expr, ...]
+    lhs: Expr
+    rhs: Expr
+    weights: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A factor ``mu`` of y^(n) - phi, with whatever its method knows beyond it."""
+
+    mu: Expr
+    case: str
+    integral: Callable[[], Expr] | None = None
+    symmetry: Symmetry | None = None  # one that leaves the first integral unchanged
+    superposition: Callable[[], Superposition] | None = None
+
+
+def gradient(equation: Equation, mu: Linear) -> list[Linear]:
+    """Return the derivatives of the first integral R by y, y', ..., and then what must vanish.
+
+    Differentiating T R = 0 by each variable gives one derivative from the next higher.
+    """
+    derivatives = [mu]
+    for v in reversed(equation.jet):
+        lower = equation.total_form(derivatives[0]) + mu * diff(equation.phi, v)
+        derivatives.insert(0, lower * S.NegativeOne)
+    return [*derivatives[1:], derivatives[0]]
+
+
+def conditions(equation: Equation, mu: Linear) -> list[Linear]:
+    """Return the linear forms that all vanish exactly when ``mu`` is a factor."""
+    *lower, _, adjoint = gradient(equation, mu)
+    top = equation.jet[-1]
+    return [*(g.diff(top) - mu.diff(v) for g, v in zip(lower, equation.jet)), adjoint]
+
+
+def is_factor(equation: Equation, mu: Expr) -> bool:
+    forms = conditions(equation, Linear.unknown((), mu))
+    return not is_zero(mu) and all(is_zero(form.value()) for form in forms)
+
+
+def first_integral(equation: Equation, mu: Expr) -> Expr:
+    """Return R with dR/dx = mu*(y^(n) - phi)."""
+    derivatives = [form.value() for form in gradient(equation, Linear.unknown((), mu))[:-1]]
+    by_x = minus(S.Zero, plus(*(times(g, rate) for g, rate in zip(derivatives, equation.flow))))
+    return potential({**dict(zip(equation.jet[::-1], derivatives[::-1])), equation.x: by_x})
+
+
+def independent(equation: Equation, integrals: Sequence[Expr]) -> bool:
+    """Tell whether first integrals are functionally independent."""
+    rows = [[diff(integral, v) for v in equation.jet] for integral in integrals]
+    while rows:
+        pivot_row = rows.pop()
+        column = next((j for j, entry in enumerate(pivot_row) if not is_zero(entry)), None)
+        if column is None:
+            return False
+        rows = [
+            [minus(times(a, pivot_row[column]), times(b, row[column])) for a, b in zip(row, pivot_row)]
+            for row in rows
+        ]
+    return True

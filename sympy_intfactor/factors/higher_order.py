@@ -1,0 +1,27 @@
+"""Factors of equations of order 3 and up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from ..algebra.effort import TooHard
+from ..equation import Equation
+from .factor import Factor, NoFactor
+from .invariants import Integrals, by_invariants, missing_variable
+from .polynomial import factors_polynomial
+from .symmetry import symmetries
+
+
+def factors_higher_order(equation: Equation, integrals: Integrals) -> Iterator[Factor]:
+    """``integrals`` finds the first integrals of an equation of lower order."""
+    missing = [v for v in (equation.y, equation.x) if equation.lacks(v)]
+    for v in missing:
+        with suppress(NoFactor, TooHard):
+            yield from missing_variable(equation, v, integrals)
+    with suppress(NoFactor):
+        yield from factors_polynomial(equation)
+    for symmetry in symmetries(equation)[len(missing) : 2]:
+        with suppress(TooHard):
+            yield from by_invariants(equation, symmetry, "the invariants of a symmetry", integrals)
+    raise NoFactor("neither a missing variable, nor the ansatz, nor a symmetry gives a factor")

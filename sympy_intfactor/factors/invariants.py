@@ -1,0 +1,47 @@
+"""Factors from one symmetry: solve the equation of its invariants, of one order less.
+
+A missing x or y is the symmetry of a shift.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+
+from sympy.core import Expr, S, Symbol
+
+from ..algebra.calculus import diff
+from ..algebra.field import normal
+from ..auxiliary.coordinates import Coordinates
+from ..auxiliary.first_order import first_order_integral
+from ..auxiliary.levels import simplest_level
+from ..auxiliary.symmetries import Symmetry
+from ..equation import Equation
+from .factor import Factor, NoFactor
+
+Integrals = Callable[[Equation], Iterable[Expr]]
+
+
+def first_order_integrals(equation: Equation) -> Iterator[Expr]:
+    if found := first_order_integral(equation):
+        yield simplest_level(found[1], equation.y, equation.x)
+
+
+def by_invariants(
+    equation: Equation, symmetry: Symmetry, case: str, integrals: Integrals = first_order_integrals
+) -> Iterator[Factor]:
+    coordinates = Coordinates(equation, symmetry)
+    for lowered in integrals(coordinates.reduced()):
+        integral = coordinates.up(lowered)
+        mu = normal(diff(integral, equation.jet[-1]))
+        yield Factor(mu, case, lambda integral=integral: integral, symmetry)
+
+
+def missing_variable(
+    equation: Equation, v: Symbol, integrals: Integrals = first_order_integrals
+) -> Iterator[Factor]:
+    if v == equation.x:
+        shift, case = Symmetry(S.One, S.Zero), "the independent variable is missing"
+    else:
+        shift, case = Symmetry(S.Zero, S.One), "the unknown itself is missing"
+    yield from by_invariants(equation, shift, case, integrals)
+    raise NoFactor(f"{case}, but the equation of lower order is of no known class")

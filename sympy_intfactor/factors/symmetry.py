@@ -1,0 +1,117 @@
+"""Factors from point symmetries."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import combinations, islice, permutations
+
+from sympy.core import Expr, S, Tuple
+from sympy.core.cache import cacheit
+from sympy.functions import exp
+
+from ..algebra.calculus import fresh, has, minus, over, plus, size, times
+from ..algebra.effort import TooHard
+from ..algebra.field import normal
+from ..algebra.forms import factors
+from ..algebra.operators import eigenvalues
+from ..algebra.probes import depends_on, is_zero
+from ..auxiliary.symmetries import Symmetry, ansatz, point_symmetries
+from ..equation import Equation
+from ..steps import note
+from .factor import Factor, NoFactor
+from .invariants import by_invariants
+
+MOST_NODES = 600
+DEGREE = 4
+
+
+@cacheit
+def symmetries(equation: Equation) -> tuple[Symmetry, ...]:
+    """Return the point symmetries that the ansatz finds, simplest first."""
+    if size(equation.phi) > MOST_NODES:
+        return ()
+    found: list[Symmetry] = []
+    try:
+        found += islice(point_symmetries(equation, DEGREE), 8)
+        for gauge in _gauges(equation, found) if len(found) < 2 else ():
+            found += [
+                s
+                for s in islice(point_symmetries(equation, 2, [gauge]), 3)
+                if not any(_parallel(equation, s, known) for known in found)
+            ]
+    except TooHard:
+        pass
+    return tuple(found)
+
+
+def _gauges(equation: Equation, known: list[Symmetry]) -> Iterator[Expr]:
+    """Yield functions that other symmetries may carry.
+
+    Beside a shift or a scaling of x, a second symmetry is an eigenvector of it, and
+    so has a factor exp(k x) or x**k.
+    """
+    x, y = equation.x, equation.y
+    k = fresh("k", equation.phi)
+    for xi, eta in known[:1]:
+        if not has(xi, y) and xi != 0 and not has(eta, x) and (xi == 1 or not has(xi / x, x)):
+            gauge = exp(k * x) if xi == 1 else x**k
+            for value in eigenvalues(ansatz(equation, 1, [gauge]), equation.variables, k):
+                yield gauge.xreplace({k: value})
+    poles = [f for f, n in factors(equation.phi) if n < 0 and has(f, x, y)]
+    for f in [f for f in poles if not has(f, *equation.jet[1:])][:2]:
+        yield 1 / f
+
+
+def _parallel(equation: Equation, a: Symmetry, b: Symmetry) -> bool:
+    """Tell whether ``a`` is a constant multiple of ``b``."""
+    if not is_zero(minus(times(a.xi, b.eta), times(a.eta, b.xi))):
+        return False
+    ratio = over(a.xi, b.xi) if b.xi != 0 else over(a.eta, b.eta)
+    return not depends_on(ratio, equation.x, equation.y)
+
+
+def _bracket(equation: Equation, a: Symmetry, b: Symmetry) -> Symmetry:
+    return Symmetry(
+        *(normal(minus(a.applied(equation, v), b.applied(equation, u))) for u, v in zip(a, b))
+    )
+
+
+def _solvable_pairs(
+    equation: Equation, found: tuple[Symmetry, ...]
+) -> Iterator[tuple[Symmetry, Symmetry]]:
+    """Yield X1 and X2 with [X1, X2] = k X1."""
+    for a, b in sorted(combinations(found, 2), key=lambda pair: found.index(pair[1])):
+        c = _bracket(equation, a, b)
+        if c == (0, 0):
+            yield from permutations((a, b))
+        elif _parallel(equation, c, a):
+            yield a, b
+        elif _parallel(equation, c, b):
+            yield b, a
+        elif _parallel(equation, _bracket(equation, c, a), c):
+            yield c, a
+
+
+def _determinant(equation: Equation, a: Symmetry, b: Symmetry) -> Expr:
+    top, u, v = (S.One, *equation.flow), a.prolonged(equation), b.prolonged(equation)
+    minors = (minus(times(u[i - 2], v[i - 1]), times(u[i - 1], v[i - 2])) for i in range(3))
+    return plus(*map(times, top, minors))
+
+
+def factors_symmetry(equation: Equation) -> Iterator[Factor]:
+    found = symmetries(equation)
+    if not found:
+        raise NoFactor("the ansatz finds no point symmetry")
+    for symmetry in found:
+        note("Point symmetry (xi, eta)", Tuple(*symmetry))
+    for first, second in islice(_solvable_pairs(equation, found), 3):
+        delta = _determinant(equation, first, second)
+        if not is_zero(delta):
+            characteristic = first.eta - equation.jet[1] * first.xi
+            yield Factor(normal(over(characteristic, delta)), "two symmetries", symmetry=first)
+    for symmetry in found[:3]:
+        try:
+            yield from by_invariants(equation, symmetry, "the invariants of one symmetry")
+        except TooHard:
+            continue
+    raise NoFactor("the first-order equation of the symmetry's invariants is of no known class")

@@ -1,0 +1,83 @@
+"""Factors mu(x, y), of y'' = a p**2 + b p + c. See section 2.1 of Cheb-Terrab and Roche."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+
+from sympy.core import Expr
+from sympy.integrals.integrals import Integral
+
+from ..algebra.calculus import diff, has, nodes
+from ..algebra.effort import TooHard
+from ..algebra.field import normal
+from ..algebra.forms import coefficients, without
+from ..algebra.integration import exp_integral, integrate
+from ..algebra.probes import is_zero
+from ..auxiliary.linear import Basis, basis
+from ..equation import Equation
+from .factor import Factor, NoFactor, Superposition
+
+
+def factors_x_y(equation: Equation) -> Iterator[Factor]:
+    x, y, p = equation.variables
+    quadratic = is_zero(diff(equation.phi, p, p, p)) and coefficients(equation.phi, p, 2)
+    if not quadratic:
+        raise NoFactor("the equation is not quadratic in the first derivative")
+    c, b, a = quadratic
+    if is_zero(2 * diff(a, x) - diff(b, y)):
+        yield from case_b(equation, a, b, c)
+    else:
+        yield case_a(equation, a, b, c)
+
+
+def case_a(equation: Equation, a: Expr, b: Expr, c: Expr) -> Factor:
+    """2 a_x - b_y is not zero: there is at most one factor."""
+    x, y, _ = equation.variables
+    varphi = diff(c, y) - a * c - diff(b, x)
+    upsilon = (diff(a, x, x) + diff(a, x) * b + diff(varphi, y)) / (2 * diff(a, x) - diff(b, y))
+    if not is_zero(diff(upsilon, y) - diff(a, x)):
+        raise NoFactor("in Case A, Upsilon_y differs from a_x")
+    if not is_zero(diff(upsilon, x) + varphi + b * upsilon - upsilon**2):
+        raise NoFactor("in Case A, Upsilon does not solve its Riccati equation")
+    in_y = exp_integral(-a, y, like=equation.phi)
+    rate = without(-upsilon - diff(in_y, x) / in_y, y)
+    return Factor(in_y * exp_integral(rate, x, like=equation.phi), "Case A")
+
+
+def case_b(equation: Equation, a: Expr, b: Expr, c: Expr) -> Iterator[Factor]:
+    """2 a_x = b_y: there are two factors, from a linear equation for nu(x)."""
+    x, y, _ = equation.variables
+    varphi = diff(c, y) - a * c
+    if not is_zero(diff(a, x, x) - diff(a, x) * b - diff(varphi, y)):
+        raise NoFactor("in Case B, a_xx - a_x b - varphi_y is not zero")
+    in_y = exp_integral(-a, y, like=equation.phi)
+    i = normal(-diff(in_y, x) / in_y)
+    first = without(2 * i - b, y)
+    second = without(varphi + i * (b - i) - diff(b - i, x), y)
+    nu = basis(first, second, x)
+    if nu is None:
+        raise NoFactor("in Case B, the linear equation for nu(x) has no known solution")
+    linearized = cache(lambda: _superposition(equation, in_y, first, second, nu))
+    for k in (0, 1):
+        yield Factor(
+            nu[k] * in_y, "Case B", lambda k=k: linearized().integrals[k], superposition=linearized
+        )
+
+
+def _superposition(
+    equation: Equation, in_y: Expr, first: Expr, second: Expr, nu: Basis
+) -> Superposition:
+    """In u, the integral of ``in_y`` by y, the equation is linear, and nu solves its adjoint."""
+    x, y, p = equation.variables
+    u = integrate(in_y, y, [x])
+    if any(isinstance(e, Integral) and has(e.function, x) for e in nodes(u)):
+        raise TooHard("the integral by y depends on x")
+    slope = normal(equation.total(u))
+    source = without(equation.total(slope) + first * slope - (second - diff(first, x)) * u, p, y)
+    driven = [integrate(n * source, x) for n in nu[:2]]
+    integrals = tuple(
+        n * slope + normal(n * first - diff(n, x)) * u - d for n, d in zip(nu, driven)
+    )
+    weights = normal(nu.second / nu.wronskian), normal(-nu.first / nu.wronskian)
+    return Superposition(integrals, u, weights[0] * driven[0] + weights[1] * driven[1], weights)

@@ -1,0 +1,124 @@
+"""The user's ODE, checked for size and split into equations in normal form."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+
+from sympy.core import Basic, Expr, S
+from sympy.core.function import AppliedUndef, Derivative
+from sympy.functions import exp
+
+from .algebra.calculus import diff, has, nodes
+from .algebra.effort import TooHard, last_resort_clock
+from .algebra.field import normal
+from .algebra.forms import coefficients, factors
+from .algebra.isolation import isolate
+from .equation import Equation
+from .steps import shown_through
+from .translation import Translation, Unsupported
+
+MOST_NODES = 4000
+MOST_DEPTH = 40
+MOST_EXPONENT = 100
+
+
+def check_limits(e: Basic) -> None:
+    """Raise `Unsupported` past a limit, before any recursion or arithmetic."""
+    stack, seen = [(e, 1)], 0
+    while stack:
+        node, depth = stack.pop()
+        seen += 1
+        if seen + len(node.args) > MOST_NODES:
+            raise Unsupported(f"the equation has more than {MOST_NODES} nodes")
+        if depth > MOST_DEPTH:
+            raise Unsupported(f"the equation is nested more than {MOST_DEPTH} deep")
+        if node.is_Pow and node.exp.is_Number and abs(node.exp) > MOST_EXPONENT:
+            raise Unsupported(f"the equation has an exponent above {MOST_EXPONENT}")
+        if not isinstance(node, Derivative):
+            stack += [(a, depth + 1) for a in node.args]
+        elif not isinstance(node.expr, AppliedUndef):
+            stack.append((node.expr, depth + 1))
+
+
+def unknowns(e: Basic) -> set[AppliedUndef]:
+    """Return the functions that are differentiated in ``e``."""
+    derivatives = [d for d in nodes(e) if isinstance(d, Derivative)]
+    return {f for d in derivatives for f in nodes(d) if isinstance(f, AppliedUndef)}
+
+
+def is_written_linear(e: Expr, func: AppliedUndef) -> bool:
+    """Tell from its shape alone whether ``e`` is linear in ``func``."""
+    stack = [e]
+    while stack:
+        node = stack.pop()
+        parts = [a for a in node.args if a.has(func)]
+        if isinstance(node, Derivative):
+            parts = [node.expr] if node.expr.has(func) else []
+        elif parts and not (node.is_Add or (node.is_Mul and len(parts) == 1)):
+            return False
+        stack += parts
+    return True
+
+
+class Problem:
+    """``expr = 0``, an ODE for ``func``. Raises `Unsupported` if it is beyond the limits."""
+
+    def __init__(self, expr: Expr, func: AppliedUndef) -> None:
+        check_limits(expr)
+        if len(func.args) != 1 or not func.args[0].is_Symbol:
+            raise Unsupported(f"{func} is not a function of one symbol")
+        self.given, self.func = expr, func
+        self.names = Translation(func)
+        try:
+            self.expr = self.names(expr)
+        except TooHard as error:
+            raise Unsupported(str(error)) from None
+        self.x, self.jet = self.names.x, self.names.jet
+
+    @contextmanager
+    def at_work(self) -> Iterator[None]:
+        with last_resort_clock(), shown_through(self.names.restore):
+            yield
+
+    @cached_property
+    def parts(self) -> list[Expr]:
+        """The factors of the equation that can vanish, highest order first."""
+        try:
+            found = [
+                f
+                for f, k in factors(self.expr)
+                if k > 0 and has(f, *self.jet) and not isinstance(f, exp)
+            ]
+        except TooHard as error:
+            raise Unsupported(str(error)) from None
+        return sorted(found, key=lambda f: -self.names.order(f))
+
+    @property
+    def order(self) -> int:
+        return self.names.order(self.parts[0]) if self.parts else 0
+
+    def is_product(self) -> bool:
+        return len(self.parts) > 1
+
+    def branches(self, part: Expr) -> list[Equation]:
+        """Solve one part for its highest derivative."""
+        n = self.names.order(part)
+        top = self.jet[n]
+        try:
+            if linear := coefficients(part, top, 1):
+                roots = [-linear[0] / linear[1]]
+            else:
+                roots = isolate(part, S.Zero, top)
+            leading = normal(diff(self.expr, top))
+            leading = S.One if has(leading, *self.jet[n:]) else leading
+            return [Equation(self.x, self.jet[:n], normal(phi), leading) for phi in roots]
+        except TooHard:
+            return []
+
+    @cached_property
+    def equations(self) -> list[Equation]:
+        """The branches of the highest order."""
+        top = [f for f in self.parts if self.names.order(f) == self.order > 0]
+        return [equation for part in top for equation in self.branches(part)]

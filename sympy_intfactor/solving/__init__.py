@@ -1,0 +1,1 @@
+"""From first integrals to answers."""

@@ -1,0 +1,118 @@
+"""Check a relation against the ODE, by numbers and without trusting how it was found."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from sympy.core import Expr, Symbol
+
+from ..algebra.calculus import diff, has, nodes
+from ..algebra.probes import NoValue, Point
+from ..equation import total_derivative
+from .relation import Relation
+
+SAMPLES = 40
+
+
+class Curve:
+    """A relation with its total derivatives, which fix the higher derivatives of y."""
+
+    def __init__(self, relation: Relation, x: Symbol, jet: Sequence[Symbol]) -> None:
+        self.relation = relation
+        self.chain = [relation.difference]
+        order = max((k for k, v in enumerate(jet) if has(self.chain[0], v)), default=len(jet))
+        self.unknowns = jet[order:]
+        for _ in self.unknowns[1:]:
+            self.chain.append(total_derivative(self.chain[-1], x, jet))
+
+    def project(self, point: Point, movable: Sequence[Symbol]) -> Point:
+        """Move one of ``movable`` by Newton's method until the relation holds."""
+        if self.relation.is_explicit(self.unknowns[0]):
+            return point.moved({self.unknowns[0]: point(self.relation.rhs)})
+        for v in movable:
+            here, slope = point, diff(self.chain[0], v)
+            try:
+                for _ in range(25):
+                    if not (error := here(self.chain[0])):
+                        return here
+                    last = here
+                    here = point.moved({v: here(v) - error / here(slope)})
+                    if abs(error) < abs(last(slope) * here(v)) * 2.0 ** (8 - point.bits):
+                        return here
+            except (NoValue, ZeroDivisionError):
+                continue
+        raise NoValue
+
+    def prolong(self, point: Point) -> Point:
+        """Give the higher derivatives the values that the relation implies."""
+        slope = point(diff(self.chain[0], self.unknowns[0]))
+        if not slope:
+            raise NoValue
+        for v, e in zip(self.unknowns[1:], self.chain[1:]):
+            point = point.moved({v: -point.moved({v: 0})(e) / slope})
+        return point
+
+    def is_general(self, point: Point, constants: Sequence[Symbol]) -> bool:
+        """Tell whether ``constants`` move the solution in as many directions as it lacks."""
+        rows = self.chain[:-1]
+        if len(constants) != len(rows):
+            return False
+        matrix = [[point(diff(e, c)) for c in constants] for e in rows]
+        return _determinant_is_nonzero(matrix, point.bits)
+
+
+def _determinant_is_nonzero(matrix: list[list[Any]], bits: int) -> bool:
+    while matrix:
+        row = matrix.pop()
+        pivot = max(range(len(row)), key=lambda j: abs(row[j]))
+        if not row[pivot]:
+            return False
+        for other in matrix:
+            ratio = other[pivot] / row[pivot]
+            for j, entry in enumerate(row):
+                rest = other[j] - ratio * entry
+                other[j] = rest if abs(rest) > abs(other[j]) * 2.0 ** (-bits // 2) else 0
+    return True
+
+
+def is_single_valued(e: Expr) -> bool:
+    """Tell whether ``e`` is free of roots and of inverse functions, logarithms aside."""
+    return not any(
+        (n.is_Pow and not n.exp.is_Integer and n.free_symbols)
+        or (n.is_Function and n.func.__name__.startswith(("asin", "acos", "atan", "acot")))
+        for n in nodes(e)
+    )
+
+
+def solves(
+    relation: Relation, ode: Expr, x: Symbol, jet: Sequence[Symbol], constants: Sequence[Symbol]
+) -> bool:
+    """Tell whether ``relation`` is a general solution or a first integral of ``ode = 0``.
+
+    A root in the ODE can confine a right answer to part of the plane, so then two real
+    points are enough. Otherwise no real point may fail. Without ``constants``, the
+    relation is one solution.
+    """
+    curve, strict = Curve(relation, x, jet), is_single_valued(ode)
+    if not curve.unknowns:
+        return False
+    held = {True: 0, False: 0}
+    failed, general = 0, not constants
+    for index in range(SAMPLES):
+        point = Point(index, signed=index > 0)
+        if not strict:
+            point = point.moved({v: abs(point(v)) for v in (x, *jet[:1])})
+        try:
+            point = curve.prolong(curve.project(point, [*constants[::-1], curve.unknowns[0]]))
+            holds = point.annuls(ode)
+            general = general or (holds and curve.is_general(point, constants))
+        except NoValue:
+            continue
+        held[point.real] += holds
+        failed += point.real and not holds
+        if failed and strict:
+            return False
+        if held[True] >= (4 if strict else 2) or (held[False] >= 10 and not failed):
+            return general
+    return general and sum(held.values()) >= 2 and (held[True] >= 2 or not failed)

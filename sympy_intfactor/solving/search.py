@@ -1,0 +1,157 @@
+"""Go through the factors of one equation until one leads to an answer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+
+from sympy.core import Add, Expr
+
+from ..algebra.calculus import has
+from ..algebra.effort import TooHard
+from ..algebra.field import normal
+from ..algebra.integration import Integrator, integrate
+from ..algebra.probes import is_zero
+from ..auxiliary.first_order import first_order_integral
+from ..auxiliary.symmetries import Symmetry
+from ..equation import Equation
+from ..factors.analysis import Analysis
+from ..factors.factor import Factor, Superposition, independent
+from ..factors.symmetry import symmetries
+from ..steps import note
+from .constants import distinct
+from .elimination import eliminate
+from .quadrature import Quadrature, slopes
+from .relation import Goal, Relation, rank
+
+PAPER_METHODS = ("x_y", "x_yp", "y_yp")
+Groups = Iterator[list[Relation]]
+
+
+class Search:
+    """``reductions`` collects the level sets that could not be finished, lowest order first."""
+
+    def __init__(self, analysis: Analysis, goal: Goal, last: Integrator) -> None:
+        self.analysis, self.equation = analysis, analysis.equation
+        self.goal, self.last = goal, last
+        self.reductions: list[Relation] = []
+
+    def run(self, own: Sequence[str] | None = None) -> list[Relation]:
+        """Solve with a factor of the methods ``own``. The others may add a second integral."""
+        if self.equation.order == 1:
+            return self._accept(self._first_order)
+        own = own or self.analysis.methods
+        known: list[tuple[Expr, bool]] = []
+        best: list[Relation] = []
+        for method in dict.fromkeys([*own, *self.analysis.methods]):
+            # An ansatz is too dear a way to look for a mere improvement.
+            if (best and method not in PAPER_METHODS) or not (method in own or known):
+                break
+            for factor in self.analysis.factors(method):
+                found = self._use(factor, method in own, known, improving=bool(best))
+                if found and (not best or rank(found, self.goal.y) < rank(best, self.goal.y)):
+                    best = found
+                if best and (rank(best, self.goal.y) < 2 or not self._may_improve(factor)):
+                    return best
+        return best
+
+    def _may_improve(self, factor: Factor) -> bool:
+        return self.last is integrate and self.equation.order == 2 and not factor.superposition
+
+    def _use(
+        self, factor: Factor, is_own: bool, known: list[tuple[Expr, bool]], improving: bool
+    ) -> list[Relation]:
+        superposition = factor.superposition
+        if superposition and self.last is integrate:
+            if found := self._accept(lambda: self._superposed(superposition())):
+                return found
+        integral = self.analysis.integral(factor)
+        if integral is None:
+            return []
+        others = [(old, own) for old, own in known if independent(self.equation, [old, integral])]
+        if len(others) < len(known) and (factor.symmetry is None or improving):
+            return []
+        known.append((integral, is_own))
+        if self.equation.order > 2:
+            return self._lower(integral)
+        for old, own in others:
+            if (own or is_own) and (found := self._accept(lambda r=old: self._pair(r, integral))):
+                return found
+        return self._finish(integral, factor.symmetry) if is_own else []
+
+    def _accept(self, way: Callable[[], Groups]) -> list[Relation]:
+        try:
+            return next(filter(None, map(self.goal.answers, filter(None, way()))), [])
+        except TooHard as error:
+            note(f"That way ends: {error}")
+            return []
+
+    def _levels(self, integral: Expr, *taken: Expr) -> list[Relation]:
+        try:
+            return self.goal.levels(integral, self.equation, *taken)
+        except TooHard:
+            return []
+
+    def _first_order(self) -> Groups:
+        if found := first_order_integral(self.equation, self.last):
+            yield self._levels(found[1])
+
+    def _superposed(self, linear: Superposition) -> Groups:
+        values: list[Expr] = []
+        for integral in linear.integrals:
+            levels = self._levels(integral, *values)
+            if not levels or not is_zero(levels[0].lhs - self.goal.anchored(integral)):
+                return
+            values.append(levels[0].rhs)
+        note("The two first integrals give the solution by elimination")
+        rhs = linear.rhs + Add(*(c * w for c, w in zip(values, linear.weights)))
+        yield [Relation(self.goal.anchored(linear.lhs), self.goal.anchored(rhs))]
+
+    def _pair(self, one: Expr, other: Expr) -> Groups:
+        _, y, p = self.equation.variables
+        for first in self._levels(one):
+            for second in self._levels(other, *first):
+                if group := eliminate(first, second, p, y):
+                    note("Two first integrals: the first derivative is eliminated")
+                    yield group
+
+    def _finish(self, integral: Expr, symmetry: Symmetry | None) -> list[Relation]:
+        for level in self._levels(integral):
+            ways = Quadrature(level, self.equation, self.goal, self.last)
+            is_shift = symmetry is not None and not has(Add(*symmetry), *self.equation.variables)
+            if symmetry and not is_shift and (found := self._accept(lambda: ways.by_symmetry(symmetry))):
+                return found
+            if found := self._accept(ways.directly):
+                return found
+            for other in self._symmetries_keeping(integral):
+                for way in (ways.by_symmetry, ways.by_multiplier):
+                    if found := self._accept(lambda: way(other)):
+                        return found
+            if found := self._accept(ways.parametrically):
+                return found
+            note("The first-order equation is of no known class")
+            self.reductions.append(level)
+        return []
+
+    def _symmetries_keeping(self, integral: Expr) -> list[Symmetry]:
+        keeping = (s for s in symmetries(self.equation) if is_zero(s.applied(self.equation, integral)))
+        return list(keeping)[:1]
+
+    def _lower(self, integral: Expr) -> list[Relation]:
+        """Solve a level set as an equation of one order less."""
+        x, jet = self.equation.x, self.equation.jet
+        for level in self._levels(integral):
+            found, deeper = [], []
+            for phi in slopes(level, jet[-1]):
+                try:
+                    lowered = Equation(x, jet[:-1], normal(phi))
+                except TooHard:
+                    continue
+                note(f"The equation of order {lowered.order} has the right side", lowered.phi)
+                search = Search(Analysis(lowered), self.goal, self.last)
+                found += search.run()
+                deeper += search.reductions
+            if found:
+                return distinct(found)
+            self.reductions[:0] = deeper
+            self.reductions.append(level)
+        return []
