@@ -9,7 +9,7 @@ from operator import add
 
 from sympy.core import Expr, S, Symbol
 
-from .algebra.calculus import diff, plus, times
+from .algebra.calculus import diff, minus, plus, times
 from .algebra.field import normal
 from .algebra.operators import Linear
 from .algebra.probes import depends_on, is_zero
@@ -18,6 +18,14 @@ from .algebra.probes import depends_on, is_zero
 def total_derivative(e: Expr, x: Symbol, jet: Sequence[Expr]) -> Expr:
     """Differentiate by x, with each entry of ``jet`` the derivative of the one before."""
     return plus(diff(e, x), *(times(high, diff(e, low)) for low, high in zip(jet, jet[1:])))
+
+
+def euler_operator(e: Expr, x: Symbol, jet: Sequence[Symbol]) -> Expr:
+    """Return what vanishes exactly when ``e`` is a total derivative."""
+    result = S.Zero
+    for v in reversed(jet):
+        result = minus(diff(e, v), total_derivative(result, x, jet))
+    return result
 
 
 @dataclass(frozen=True)

@@ -100,14 +100,14 @@ class IntegratingFactorYYp(IntegratingFactorSolver):
     method = "y_yp"
 
 
-class IntegratingFactorPolynomial(IntegratingFactorSolver):
-    hint = "2nd_intfactor_polynomial"
-    method = "polynomial"
-
-
 class IntegratingFactorSymmetry(IntegratingFactorSolver):
     hint = "2nd_intfactor_symmetry"
     method = "symmetry"
+
+
+class IntegratingFactorPolynomial(IntegratingFactorSolver):
+    hint = "2nd_intfactor_polynomial"
+    method = "polynomial"
 
 
 class IntegratingFactorHigherOrder(IntegratingFactorSolver):

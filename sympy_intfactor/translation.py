@@ -169,12 +169,14 @@ def _rebuild(e: Any, names: dict[Basic, Expr], x: Symbol) -> Basic:
         return e.func(*args)
     if not any(e.orders):
         return e.function(*args)
-    plain = len(set(args)) == len(args) and all(a.is_Symbol for a in args)
-    if plain or (len(args) == 1 and args[0]._diff_wrt):
-        return Derivative(e.function(*args), *((a, k) for a, k in zip(args, e.orders) if k))
-    slots = [Dummy("xi") for _ in args]
+    # A slot needs a stand-in unless SymPy can differentiate by its argument alone.
+    slots = [
+        Dummy("xi") if k and not (a._diff_wrt and sum(b.has(a) for b in args) == 1) else a
+        for a, k in zip(args, e.orders)
+    ]
     slope = Derivative(e.function(*slots), *((a, k) for a, k in zip(slots, e.orders) if k))
-    return Subs(slope, slots, args)
+    pairs = [(slot, a) for slot, a in zip(slots, args) if slot != a]
+    return Subs(slope, *zip(*pairs)) if pairs else slope
 
 
 def _with_floats(e: Any) -> Basic:

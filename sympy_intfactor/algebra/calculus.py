@@ -66,6 +66,11 @@ def _power(base: Expr, n: Expr) -> Expr:
     return base if n is S.One or base is S.One else Pow(base, n, evaluate=False)
 
 
+def evaluated(e: Basic) -> Expr:
+    """Apply the automatic simplification that `plus` and `times` have skipped."""
+    return e.func(*map(evaluated, e.args)) if e.args else e
+
+
 def diff(e: Expr, *variables: Symbol) -> Expr:
     """Differentiate by each of ``variables`` in turn."""
     for v in variables:

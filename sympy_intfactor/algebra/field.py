@@ -27,6 +27,7 @@ from .factored import Factored, Fractions
 # function -> (its sine, powers of the sine and of the cosine)
 _CIRCULAR = {sin: (1, 0), cos: (0, 1), tan: (1, -1), cot: (-1, 1), sec: (0, -1), csc: (-1, 0)}
 _HYPERBOLIC = dict(zip((sinh, cosh, tanh, coth, sech, csch), _CIRCULAR.values()))
+_TANGENTS = {cos: (sin, tan, cot), cosh: (sinh, tanh, coth)}
 MOST_MULTIPLE = 6
 MOST_DEGREE = 20_000
 
@@ -299,6 +300,12 @@ class Field(Fractions):
                         factors[f] -= sign * k
                     unit, power = unit / base.unit**sign, power + sign * n
             kernel = self.kernels[index]
+            if scale is None and power:  # sin/cos reads better as tan
+                sine, tangent, cotangent = _TANGENTS[kernel.func]
+                gen = self.gens[self.index[sine(*kernel.args)]]
+                if factors.get(gen) == -power:
+                    kernel, power = (cotangent if power > 0 else tangent)(*kernel.args), abs(power)
+                    del factors[gen]
             out.append(Pow(kernel.base, kernel.exp * power) if kernel.is_Pow else kernel**power)
         for f, k in _merge_conjugates({f: k for f, k in factors.items() if k}).items():
             if unit < 0 and k % 2 and 2 * sum(c < 0 for c in f.values()) >= len(f):

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from itertools import chain
 
 from sympy.core import Add, Expr, Mul, Pow, Rational, S, Symbol
-from sympy.functions import exp
+from sympy.functions import cos, cosh, cot, coth, exp, sin, sinh, tan, tanh
 from sympy.polys.rings import PolyElement
 
-from .calculus import has, is_finite, minus, size, split
+from .calculus import has, is_finite, minus, nodes, size, split
 from .effort import TooHard
 from .factored import Factored, collect
 from .field import Field, convert, normal
 from .probes import is_zero
 
 SIMPLE_VALUES = (S.One, S.Zero, S(2), S.Half, S.NegativeOne, S(3), Rational(1, 3), S(5))
+_QUOTIENTS = {tan: (sin, cos), cot: (cos, sin), tanh: (sinh, cosh), coth: (cosh, sinh)}
 
 
 def factors(e: Expr) -> list[tuple[Expr, int]]:
@@ -101,12 +103,24 @@ def at(e: Expr, values: dict[Symbol, Expr]) -> Expr | None:
         return None
 
 
+def _roots_split(e: Expr, v: Symbol) -> Expr | None:
+    """Take the factors with ``v`` out of each root, and return the result if ``v`` cancels."""
+    roots = [n for n in nodes(e) if n.is_Pow and not n.exp.is_Integer and has(n.base, v)]
+    apart = {}
+    for root in roots:
+        fixed, varying = split(normal(root.base), v)
+        pieces = (f.as_base_exp() for f in Mul.make_args(varying))
+        apart[root] = fixed**root.exp * Mul(*(base ** (k * root.exp) for base, k in pieces))
+    value = at(e, apart) if roots else None
+    return None if value is None or has(value, v) else value
+
+
 def without(e: Expr, *variables: Symbol) -> Expr:
     """Rewrite ``e``, which does not depend on ``variables``, so that it does not hold them."""
     e = normal(e)
     for v in variables:
         if has(e, v):
-            trials = (at(e, {v: value}) for value in SIMPLE_VALUES)
+            trials = chain([_roots_split(e, v)], (at(e, {v: value}) for value in SIMPLE_VALUES))
             found = next((t for t in trials if t is not None and is_zero(minus(t, e))), None)
             if found is None:
                 raise TooHard("a variable does not cancel")
@@ -137,18 +151,28 @@ def power(e: Expr, n: Expr) -> Expr:
     return Pow(base, exponent * n if exponent.is_Rational and n.is_Rational else normal(exponent * n))
 
 
-def square_root(e: Expr) -> Expr:
-    """Return one of the two square roots of ``e``, with square factors taken out."""
+def as_quotients(e: Expr) -> Expr:
+    """Write tangents and their kin by sines and cosines."""
+    pairs = {n: _QUOTIENTS[n.func] for n in nodes(e) if n.func in _QUOTIENTS}
+    return e.xreplace({n: top(*n.args) / bottom(*n.args) for n, (top, bottom) in pairs.items()})
+
+
+def square_root(e: Expr, polynomial: bool = False) -> Expr:
+    """Return one of the two square roots of ``e``, with square factors taken out.
+
+    With ``polynomial``, no denominator stays under the root beside a numerator.
+    """
     field, value = convert(e)
     if not value:
         return S.Zero
     outside, inside = S.One, {}
+    polynomial = polynomial and any(k > 0 and k % 2 for k in value.factors.values())
     for f, k in value.factors.items():
         factor = field.polynomial_expr(f)
         if isinstance(factor, exp) or (factor.is_Pow and not factor.exp.is_Rational):
             outside *= power(factor, Rational(k, 2))
             continue
-        whole = int(k / 2)
+        whole = k // 2 if polynomial else int(k / 2)
         outside *= factor**whole
         if k % 2:
             inside[f] = k - 2 * whole

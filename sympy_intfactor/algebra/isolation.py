@@ -10,11 +10,11 @@ from math import gcd, lcm
 
 from sympy.core import Add, Expr, Mul, Rational, S, Symbol
 from sympy.functions import (
-    LambertW, acos, acosh, asin, asinh, atan, atanh, cos, cosh, cot, exp, log, sin, sinh, tan, tanh,
+    LambertW, acos, acosh, asin, asinh, atan, atanh, cos, cosh, cot, coth, exp, log, sin, sinh, tan, tanh,
 )
 from sympy.polys.rings import PolyElement
 
-from .calculus import fresh, has, is_finite, split
+from .calculus import diff, fresh, has, is_finite, split
 from .effort import TooHard
 from .factored import collect
 from .field import Field, convert, normal
@@ -31,6 +31,7 @@ _INVERSES = {
     sinh: lambda w: [asinh(w)],
     cosh: lambda w: [acosh(w), -acosh(w)],
     tanh: lambda w: [atanh(w)],
+    coth: lambda w: [atanh(1 / w)],
     asin: lambda w: [sin(w)],
     acos: lambda w: [cos(w)],
     atan: lambda w: [tan(w)],
@@ -41,17 +42,18 @@ _INVERSES = {
 
 
 def isolate(
-    lhs: Expr, rhs: Expr, v: Symbol, *, negative_roots: bool = False, lambert: bool = False
+    lhs: Expr, rhs: Expr, v: Symbol, *, negative_roots: bool = False, unwieldy: bool = False
 ) -> list[Expr]:
     """Solve ``lhs = rhs`` for ``v``. The list is empty if no rule applies.
 
     ``negative_roots`` adds the real odd root of a negative number, which is not
-    SymPy's principal one. ``lambert`` allows both real branches of LambertW.
+    SymPy's principal one. ``unwieldy`` allows LambertW and the roots of a cubic, which
+    are fit only to stand under an integral.
     """
     if has(rhs, v):
         lhs, rhs = lhs - rhs, S.Zero
     try:
-        roots = _Isolation(v, negative_roots, lambert).solve(lhs, rhs, 0)
+        roots = _Isolation(v, negative_roots, unwieldy).solve(lhs, rhs, 0)
     except TooHard:
         return []
     return list(dict.fromkeys(root for root in roots if is_finite(root)))
@@ -107,9 +109,25 @@ def tangent_of(e: Expr, *variables: Symbol) -> tuple[Expr, Expr] | None:
     return k, normal(top / bottom)
 
 
+def _cubic_roots(c: Expr, b: Expr, a: Expr) -> list[Expr]:
+    """Solve v**3 + a v**2 + b v + c = 0 in Viete's trigonometric form."""
+    square, q = normal(a**2 / 9 - b / 3), normal(a * b / 6 - a**3 / 27 - c / 2)
+    if square == 0:
+        return [power(2 * q, Rational(1, 3)) - a / 3]
+    radius = square_root(square)
+    angle = acos(normal(q / radius**3)) / 3
+    return [2 * radius * cos(angle + 2 * S.Pi * k / 3) - a / 3 for k in (0, 1, -1)]
+
+
+def _is_generic(e: Expr, other: Expr) -> bool:
+    """Tell whether ``e`` is a sum with a symbol as a term that stands nowhere else."""
+    symbols = (t.as_coeff_Mul()[1] for t in e.args) if e.is_Add else ()
+    return any(s.is_Symbol and e.count(s) == 1 and not has(other, s) for s in symbols)
+
+
 class _Isolation:
-    def __init__(self, v: Symbol, negative_roots: bool, lambert: bool) -> None:
-        self.v, self.negative_roots, self.lambert = v, negative_roots, lambert
+    def __init__(self, v: Symbol, negative_roots: bool, unwieldy: bool) -> None:
+        self.v, self.negative_roots, self.unwieldy = v, negative_roots, unwieldy
 
     def solve(self, lhs: Expr, rhs: Expr, depth: int) -> list[Expr]:
         v = self.v
@@ -119,7 +137,11 @@ class _Isolation:
             return []
         if depth > MOST_DEPTH:
             raise TooHard("the equation is nested too deeply")
-        pairs = self._peel(lhs, rhs) or self._combine(lhs, rhs) or self._algebraic(lhs - rhs)
+        pairs = self._peel(lhs, rhs) or self._combine(lhs, rhs)
+        if not pairs and _is_generic(rhs, lhs):  # nothing would cancel, so do not expand it
+            z = fresh("z", lhs)
+            return [root.xreplace({z: rhs}) for root in self.solve(lhs, z, depth + 1)]
+        pairs = pairs or self._algebraic(lhs - rhs)
         return [root for left, right in pairs for root in self.solve(left, right, depth + 1)]
 
     def _peel(self, lhs: Expr, rhs: Expr) -> list[tuple[Expr, Expr]]:
@@ -186,6 +208,9 @@ class _Isolation:
         if 0 not in by_degree:
             return [(kernel, S.Zero)]
         step = gcd(*by_degree)
+        if self.unwieldy and max(by_degree) == 3 and step == 1 and kernel == self.v:
+            monic = (by_degree.get(k, field.zero) / by_degree[3] for k in range(3))
+            return [(kernel, root) for root in _cubic_roots(*map(field.expr, monic))]
         if max(by_degree) > 2 * step or kernel.is_Mul:
             return self._square_out(field, f, index)
         c, b, a = (by_degree.get(k * step, field.zero) for k in range(3))
@@ -214,7 +239,7 @@ class _Isolation:
                 return pairs
         if len(terms) == 2:  # powers of one base, such as a*v = b*v**n
             (a, s), (b, t) = terms
-            bases, exponents = zip(*(g.as_base_exp() for g in Mul.make_args(t / s)))
+            bases, exponents = zip(*(g.as_base_exp() for g in Mul.make_args(normal(t / s))))
             if len(set(bases)) == 1:
                 return [(bases[0] ** Add(*exponents), normal(-a / b))]
         for index in used:
@@ -226,7 +251,7 @@ class _Isolation:
         related = [i for i in field.relations if i in used]
         if related:
             return self._square_out(field, f, related[-1])
-        if self.lambert and (pairs := self._lambert(terms)):
+        if self.unwieldy and (pairs := self._lambert(terms)):
             return pairs
         raise TooHard("no rule for this equation")
 
@@ -238,20 +263,20 @@ class _Isolation:
             return []
         kernel, t = kernels[0], fresh("t", equation)
         parts = coefficients(equation.xreplace({kernel: t}), t, 1)
-        inner = coefficients(kernel.args[0], v, 1)
-        ratio = parts and inner and normal(-parts[0] / parts[1])  # the kernel equals this
+        ratio = parts and normal(-parts[0] / parts[1])  # the kernel equals this
         if not ratio:
             return []
         if kernel.func == log:
             z, exponent = kernel.args[0], ratio
+            if not coefficients(ratio, v, 1):
+                z, exponent = 1 / z, -ratio
         elif coefficients(ratio, v, 1):
             z, exponent = ratio, kernel.args[0]
         else:
             z, exponent = normal(1 / ratio), -kernel.args[0]
-        linear, rate = coefficients(z, v, 1), coefficients(exponent, v, 1)
-        if not linear or not rate:
+        a = normal(diff(exponent, v) / diff(z, v))
+        if a == 0 or has(a, v):
             return []
         # z = exp(a*z + b), so -a*z*exp(-a*z) = -a*exp(b)
-        a = normal(rate[1] / linear[1])
-        argument = -a * exp(normal(rate[0] - a * linear[0]))
+        argument = -a * exp(normal(exponent - a * z))
         return [(z, -LambertW(argument, *branch) / a) for branch in ((), (-1,))]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from hashlib import blake2b
 from typing import Any
 
@@ -250,8 +251,29 @@ def vanishes(e: Expr) -> bool | None:
     return _probe(e, signed=False, wanted=2) and _probe(e, signed=True, wanted=8)
 
 
+def nearly_vanishes(e: Expr) -> bool | None:
+    """Tell whether ``e`` vanishes but for the rounding of floats in it."""
+    verdicts = []
+    for index in range(12):
+        point = Point(index, signed=index > 3, bits=52)
+        try:
+            value = point(e)
+        except NoValue:
+            continue
+        verdicts += [not value] * point.real
+    return all(verdicts) if verdicts else None
+
+
 def depends_on(e: Expr, *variables: Symbol) -> bool:
     return any(has(e, v) and not is_zero(diff(e, v)) for v in variables)
+
+
+def is_ever_real(e: Expr) -> bool:
+    for point in points(signed=True, count=12):
+        with suppress(NoValue):
+            if not point(e).imag:
+                return True
+    return False
 
 
 def looks_negative(e: Expr) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from sympy.core import Expr, Symbol
+from sympy.core.cache import cacheit
 
 from ..algebra.calculus import fresh, has, over, size
 from ..algebra.effort import TooHard
@@ -47,6 +48,7 @@ class Coordinates:
         self.slope_is_dr_ds = xi != 0
         self._up = {self.r: invariant, self.s: shift}
         self._down = [(lost, inverse)]
+        self._origins: dict[Expr, Expr] = {}
         self.jet: list[Symbol] = []
         dr, ds = equation.total(invariant), equation.total(shift)
         rate = over(dr, ds) if self.slope_is_dr_ds else over(ds, dr)
@@ -63,12 +65,16 @@ class Coordinates:
 
     def down(self, invariant: Expr) -> Expr:
         """Write an invariant function in terms of r and w."""
+        if invariant in self._origins:
+            return self._origins[invariant]
         for v, value in reversed(self._down):
             invariant = invariant.xreplace({v: value})
         return without(invariant, self._kept) if has(invariant, self._kept) else invariant
 
     def up(self, e: Expr) -> Expr:
-        return e.xreplace(self._up)
+        raised = e.xreplace(self._up)
+        self._origins[raised] = e
+        return raised
 
     def rate(self) -> Expr:
         """Return the first invariant that the equation fixes: w itself for order 1."""
@@ -77,3 +83,8 @@ class Coordinates:
     def reduced(self) -> Equation:
         """Return the equation for w(r), of one order less."""
         return Equation(self.r, tuple(self.jet), self.rate())
+
+
+@cacheit
+def canonical_coordinates(equation: Equation, symmetry: Symmetry) -> Coordinates:
+    return Coordinates(equation, symmetry)

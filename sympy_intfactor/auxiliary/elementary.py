@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable
 
 from sympy.core import Expr, S
 
-from ..algebra.calculus import diff, minus, over, plus, times
+from ..algebra.calculus import diff, has, minus, over, plus, split, times
 from ..algebra.effort import TooHard
 from ..algebra.field import normal
-from ..algebra.forms import numerator_denominator, part_without, without
+from ..algebra.forms import numerator_denominator, part_without, simplest, without
 from ..algebra.integration import Integrator, exp_integral, integrate, potential
 from ..algebra.probes import depends_on, is_zero
 from ..equation import Equation
@@ -32,6 +32,8 @@ def separated(phi: Expr, equation: Equation) -> tuple[Expr, Expr] | None:
     x, y = equation.variables
     if phi == 0 or not is_zero(_wronskian(phi, equation)):
         return None
+    if not has(phi, x) or not has(phi, y):
+        return split(phi, y)
     g = part_without(phi, y, x)
     return without(phi / g, y), g
 
@@ -93,7 +95,7 @@ def elementary_integral(
     equation: Equation, classes: Iterable[tuple[str, Class]] = ELEMENTARY, last: Integrator = integrate
 ) -> tuple[str, Expr] | None:
     """Return the name of the first class that fits, and a first integral."""
-    equation = Equation(equation.x, equation.jet, normal(equation.phi))
+    equation = Equation(equation.x, equation.jet, simplest(normal(equation.phi), equation.phi))
     for name, method in classes:
         try:
             integral = method(equation, last)

@@ -49,11 +49,12 @@ def riccati(equation: Equation, last: Integrator) -> Expr | None:
     """y' = a y**2 + b y + c becomes linear through y = -u'/(a u)."""
     x, y = equation.variables
     c, b, a = coefficients(equation.phi, y, 2) or (S.Zero,) * 3
-    solved = a != 0 and basis(normal(b + diff(a, x) / a), normal(-a * c), x)
-    if not solved:
-        return None
-    top, bottom = (normal(diff(u, x)) + a * y * u for u in solved[:2])
-    return normal(top / bottom)
+    # 1/y solves a Riccati equation too, with another linear equation.
+    for square, linear, z in ((a, b, y), (-c, -b, 1 / y)) if a != 0 and c != 0 else ():
+        if solved := basis(normal(linear + diff(square, x) / square), normal(-a * c), x):
+            top, bottom = (normal(diff(u, x)) + square * z * u for u in solved[:2])
+            return normal(top / bottom)
+    return None
 
 
 def polynomial_reciprocal(equation: Equation, last: Integrator) -> Expr | None:

@@ -10,12 +10,12 @@ from sympy.core import Add, Expr, Mul, S, Symbol
 from sympy.core.cache import cacheit
 from sympy.functions import cos, exp, sin
 
-from ..algebra.calculus import diff, fresh, has, size
+from ..algebra.calculus import diff, fresh, has, nodes, size
 from ..algebra.effort import TooHard
 from ..algebra.field import normal
-from ..algebra.forms import coefficients, factors, part_with, simplest, square_root, without
+from ..algebra.forms import coefficients, factors, part_with, power, simplest, square_root, without
 from ..algebra.integration import exp_integral, integrate
-from ..algebra.integration.substitution import in_terms_of, kernels_of
+from ..algebra.integration.substitution import in_terms_of, kernels_of, power_variables
 from ..algebra.operators import Block, Linear, monomials, solutions
 from ..algebra.probes import depends_on, looks_negative
 from .special import local_exponent, polynomial_part, special_solutions
@@ -151,12 +151,15 @@ def _in_another_variable(a: Expr, b: Expr, x: Symbol) -> Basis | None:
     t = fresh("t", a, b, x, positive=True)
     candidates = sorted(kernels_of(Add(a, b, evaluate=False), x), key=size)
     angles = [k.args[0] for k in candidates if k.func.__name__ in ("sin", "cos", "tan", "cot")]
-    for z in dict.fromkeys([*(f(angle) for angle in angles[:1] for f in (sin, cos)), *candidates[:2]]):
+    circular = [f(angle) for angle in angles[:1] for f in (sin, cos)]
+    for z in dict.fromkeys([*circular, *candidates[:2], *power_variables(b * x, x)]):
         speed = normal(diff(z, x))
         new = [in_terms_of(c / speed, x, z, t) for c in (a * speed - diff(speed, x), b)]
         if any(c is None or kernels_of(c, t) for c in new):
             continue
         if found := _in_this_variable(new[0], new[1], t):
-            u, v, w = (e.xreplace({t: z}) for e in found)
+            powers = [n for e in found for n in nodes(e) if n.is_Pow and n.base == t]
+            back = {t: z, **{n: power(z, n.exp) for n in powers}}
+            u, v, w = (e.xreplace(back) for e in found)
             return Basis(u, v, w * speed)
     return None

@@ -18,6 +18,10 @@ class Symmetry(NamedTuple):
     xi: Expr
     eta: Expr
 
+    def is_shift(self) -> bool:
+        """Tell whether it only says that x or y is missing."""
+        return 0 in self and (self.xi + self.eta).is_Number
+
     def prolonged(self, equation: Equation) -> list[Expr]:
         """Return its components along x and along each variable of the jet."""
         components = [self.xi, self.eta]

@@ -32,14 +32,14 @@ METHODS: dict[str, Callable[[Equation], Iterator[Factor]]] = {
     "x_y": factors_x_y,
     "x_yp": factors_x_yp,
     "y_yp": factors_y_yp,
-    "polynomial": factors_polynomial,
     "symmetry": factors_symmetry,
+    "polynomial": factors_polynomial,
     "nth": lambda equation: factors_higher_order(equation, _lower_integrals),
 }
 
 
 def methods_for(order: int) -> list[str]:
-    return [name for name in METHODS if order >= 2 and (name == "nth") == (order > 2)]
+    return [name for name in METHODS if (name == "nth") == (order != 2)]
 
 
 class Analysis:
@@ -81,8 +81,11 @@ class Analysis:
         if factor.mu not in self._integrals:
             equation, integral = self.equation, None
             try:
-                raw = factor.integral() if factor.integral else first_integral(equation, factor.mu)
-                integral = simplest_level(raw, *reversed(equation.variables))
+                if factor.integral:
+                    integral = factor.integral()
+                else:
+                    raw = first_integral(equation, factor.mu)
+                    integral = simplest_level(raw, *reversed(equation.variables))
                 integral = integral if equation.conserves(integral) else None
             except TooHard as error:
                 note(f"Its first integral is out of reach: {error}")
@@ -92,11 +95,10 @@ class Analysis:
         return self._integrals[factor.mu]
 
     def independent_integrals(self, methods: Iterable[str] | None = None) -> Iterator[Expr]:
-        found: list[Expr] = []
+        found: list[Factor] = []
         for factor in (f for method in methods or self.methods for f in self.factors(method)):
-            integral = self.integral(factor)
-            if integral is not None and independent(self.equation, [*found, integral]):
-                found.append(integral)
+            if independent(self.equation, [*found, factor]) and (integral := self.integral(factor)):
+                found.append(factor)
                 yield integral
                 if len(found) == self.equation.order:
                     return

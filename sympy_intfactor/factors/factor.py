@@ -62,28 +62,37 @@ def conditions(equation: Equation, mu: Linear) -> list[Linear]:
     return [*(g.diff(top) - mu.diff(v) for g, v in zip(lower, equation.jet)), adjoint]
 
 
-def is_factor(equation: Equation, mu: Expr) -> bool:
+def is_factor(
+    equation: Equation, mu: Expr, zero_test: Callable[[Expr], bool | None] = is_zero
+) -> bool:
     forms = conditions(equation, Linear.unknown((), mu))
-    return not is_zero(mu) and all(is_zero(form.value()) for form in forms)
+    return not is_zero(mu) and all(zero_test(form.value()) for form in forms)
+
+
+def partials(equation: Equation, mu: Expr) -> list[Expr]:
+    """Return the derivatives by y, y', ... of the first integral that belongs to ``mu``."""
+    return [form.value() for form in gradient(equation, Linear.unknown((), mu))[:-1]]
 
 
 def first_integral(equation: Equation, mu: Expr) -> Expr:
     """Return R with dR/dx = mu*(y^(n) - phi)."""
-    derivatives = [form.value() for form in gradient(equation, Linear.unknown((), mu))[:-1]]
-    by_x = minus(S.Zero, plus(*(times(g, rate) for g, rate in zip(derivatives, equation.flow))))
+    derivatives = partials(equation, mu)
+    by_x = minus(S.Zero, plus(*map(times, derivatives, equation.flow)))
     return potential({**dict(zip(equation.jet[::-1], derivatives[::-1])), equation.x: by_x})
 
 
-def independent(equation: Equation, integrals: Sequence[Expr]) -> bool:
-    """Tell whether first integrals are functionally independent."""
-    rows = [[diff(integral, v) for v in equation.jet] for integral in integrals]
+def independent(equation: Equation, factors: Sequence[Factor]) -> bool:
+    """Tell whether the first integrals of ``factors`` are functionally independent."""
+    if len(factors) < 2:
+        return True
+    rows = [partials(equation, factor.mu) for factor in factors]
     while rows:
-        pivot_row = rows.pop()
-        column = next((j for j, entry in enumerate(pivot_row) if not is_zero(entry)), None)
-        if column is None:
+        pivots = rows.pop()
+        j = next((j for j, entry in enumerate(pivots) if not is_zero(entry)), None)
+        if j is None:
             return False
         rows = [
-            [minus(times(a, pivot_row[column]), times(b, row[column])) for a, b in zip(row, pivot_row)]
+            [minus(times(a, pivots[j]), times(b, row[j])) for a, b in zip(row, pivots)]
             for row in rows
         ]
     return True

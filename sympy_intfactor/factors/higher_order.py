@@ -1,20 +1,27 @@
-"""Factors of equations of order 3 and up."""
+"""Factors of equations of any order but 2."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
 
+from ..algebra.calculus import diff
 from ..algebra.effort import TooHard
+from ..algebra.field import normal
 from ..equation import Equation
 from .factor import Factor, NoFactor
-from .invariants import Integrals, by_invariants, missing_variable
+from .invariants import Integrals, by_invariants, first_order_integrals, missing_variable
 from .polynomial import factors_polynomial
 from .symmetry import symmetries
 
 
 def factors_higher_order(equation: Equation, integrals: Integrals) -> Iterator[Factor]:
     """``integrals`` finds the first integrals of an equation of lower order."""
+    if equation.order == 1:
+        for integral in first_order_integrals(equation):
+            mu = normal(diff(integral, equation.y))
+            yield Factor(mu, "a first-order class", lambda integral=integral: integral)
+        raise NoFactor("the first-order equation is of no known class")
     missing = [v for v in (equation.y, equation.x) if equation.lacks(v)]
     for v in missing:
         with suppress(NoFactor, TooHard):

@@ -11,7 +11,7 @@ from sympy.core import Expr, S, Symbol
 
 from ..algebra.calculus import diff
 from ..algebra.field import normal
-from ..auxiliary.coordinates import Coordinates
+from ..auxiliary.coordinates import canonical_coordinates
 from ..auxiliary.first_order import first_order_integral
 from ..auxiliary.levels import simplest_level
 from ..auxiliary.symmetries import Symmetry
@@ -29,10 +29,11 @@ def first_order_integrals(equation: Equation) -> Iterator[Expr]:
 def by_invariants(
     equation: Equation, symmetry: Symmetry, case: str, integrals: Integrals = first_order_integrals
 ) -> Iterator[Factor]:
-    coordinates = Coordinates(equation, symmetry)
+    coordinates = canonical_coordinates(equation, symmetry)
     for lowered in integrals(coordinates.reduced()):
         integral = coordinates.up(lowered)
-        mu = normal(diff(integral, equation.jet[-1]))
+        top = coordinates.jet[-1]
+        mu = coordinates.up(normal(diff(lowered, top))) * normal(diff(coordinates.up(top), equation.jet[-1]))
         yield Factor(mu, case, lambda integral=integral: integral, symmetry)
 
 

@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from sympy.core import Add, Expr, Mul, S
+from sympy.core import Expr, Mul, S
 
-from ..algebra.calculus import has, size
+from ..algebra.calculus import has, plus, size, times
 from ..algebra.effort import TooHard
 from ..algebra.field import normal
 from ..algebra.forms import coefficients, factors, part_with
@@ -68,5 +68,5 @@ def _is_small_monomial(e: Expr, equation: Equation) -> bool:
 def factors_from(equation: Equation, ansatz: Sequence[Expr]) -> Iterator[Factor]:
     """Yield the constant combinations of ``ansatz`` that are factors."""
     blocks = [Block(conditions(equation, Linear.unknown((), g)), [()]) for g in ansatz]
-    for weights in solutions(blocks, equation.variables):
-        yield Factor(Add(*(c * g for c, g in zip(weights, ansatz))), "the given ansatz")
+    for weights in solutions(blocks, equation.variables) if blocks else ():
+        yield Factor(normal(plus(*map(times, weights, ansatz))), "the given ansatz")

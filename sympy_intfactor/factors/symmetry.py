@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 from itertools import combinations, islice, permutations
 
 from sympy.core import Expr, S, Tuple
@@ -15,10 +17,11 @@ from ..algebra.field import normal
 from ..algebra.forms import factors
 from ..algebra.operators import eigenvalues
 from ..algebra.probes import depends_on, is_zero
+from ..auxiliary.levels import simplest_level
 from ..auxiliary.symmetries import Symmetry, ansatz, point_symmetries
 from ..equation import Equation
 from ..steps import note
-from .factor import Factor, NoFactor
+from .factor import Factor, NoFactor, first_integral
 from .invariants import by_invariants
 
 MOST_NODES = 600
@@ -98,6 +101,14 @@ def _determinant(equation: Equation, a: Symmetry, b: Symmetry) -> Expr:
     return plus(*map(times, top, minors))
 
 
+def _integral(equation: Equation, symmetry: Symmetry, mu: Expr) -> Expr:
+    """The integral is a function of two invariants, and is easier to find in those."""
+    with suppress(TooHard):
+        for factor in by_invariants(equation, symmetry, ""):
+            return factor.integral()
+    return simplest_level(first_integral(equation, mu), *reversed(equation.variables))
+
+
 def factors_symmetry(equation: Equation) -> Iterator[Factor]:
     found = symmetries(equation)
     if not found:
@@ -108,7 +119,8 @@ def factors_symmetry(equation: Equation) -> Iterator[Factor]:
         delta = _determinant(equation, first, second)
         if not is_zero(delta):
             characteristic = first.eta - equation.jet[1] * first.xi
-            yield Factor(normal(over(characteristic, delta)), "two symmetries", symmetry=first)
+            mu = normal(over(characteristic, delta))
+            yield Factor(mu, "two symmetries", partial(_integral, equation, first, mu), first)
     for symmetry in found[:3]:
         try:
             yield from by_invariants(equation, symmetry, "the invariants of one symmetry")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 
 from sympy.core import Expr
 from sympy.integrals.integrals import Integral
@@ -14,6 +14,7 @@ from ..algebra.field import normal
 from ..algebra.forms import coefficients, without
 from ..algebra.integration import exp_integral, integrate
 from ..algebra.probes import is_zero
+from ..auxiliary.levels import simplest_level
 from ..auxiliary.linear import Basis, basis
 from ..equation import Equation
 from .factor import Factor, NoFactor, Superposition
@@ -55,29 +56,36 @@ def case_b(equation: Equation, a: Expr, b: Expr, c: Expr) -> Iterator[Factor]:
     i = normal(-diff(in_y, x) / in_y)
     first = without(2 * i - b, y)
     second = without(varphi + i * (b - i) - diff(b - i, x), y)
-    nu = basis(first, second, x)
-    if nu is None:
+    # The integral u of in_y by y solves u'' = alpha u' + beta u + gamma, the adjoint of
+    # nu'' = first nu' + second nu. So nu is a homogeneous solution over the Wronskian.
+    alpha, beta = normal(-first), normal(second - diff(first, x))
+    solved = basis(alpha, beta, x)
+    if solved is None and (nu := basis(first, second, x)):
+        solved = nu.times(1 / nu.wronskian)
+    if solved is None:
         raise NoFactor("in Case B, the linear equation for nu(x) has no known solution")
-    linearized = cache(lambda: _superposition(equation, in_y, first, second, nu))
+    linearized = cache(partial(_superposition, equation, in_y, alpha, beta, solved))
+
+    def integral(k: int) -> Expr:
+        return simplest_level(linearized().integrals[k], *reversed(equation.variables))
+
     for k in (0, 1):
-        yield Factor(
-            nu[k] * in_y, "Case B", lambda k=k: linearized().integrals[k], superposition=linearized
-        )
+        mu = normal(solved[k] / solved.wronskian) * in_y
+        yield Factor(mu, "Case B", partial(integral, k), superposition=linearized)
 
 
 def _superposition(
-    equation: Equation, in_y: Expr, first: Expr, second: Expr, nu: Basis
+    equation: Equation, in_y: Expr, alpha: Expr, beta: Expr, solved: Basis
 ) -> Superposition:
-    """In u, the integral of ``in_y`` by y, the equation is linear, and nu solves its adjoint."""
     x, y, p = equation.variables
     u = integrate(in_y, y, [x])
     if any(isinstance(e, Integral) and has(e.function, x) for e in nodes(u)):
         raise TooHard("the integral by y depends on x")
-    slope = normal(equation.total(u))
-    source = without(equation.total(slope) + first * slope - (second - diff(first, x)) * u, p, y)
-    driven = [integrate(n * source, x) for n in nu[:2]]
+    slope, (one, two, wronskian) = normal(equation.total(u)), solved
+    gamma = without(equation.total(slope) - alpha * slope - beta * u, p, y)
+    driven = [integrate(h * gamma / wronskian, x) for h in (one, two)]
     integrals = tuple(
-        n * slope + normal(n * first - diff(n, x)) * u - d for n, d in zip(nu, driven)
+        normal(h / wronskian) * slope - normal(diff(h, x) / wronskian) * u - d
+        for h, d in zip((one, two), driven)
     )
-    weights = normal(nu.second / nu.wronskian), normal(-nu.first / nu.wronskian)
-    return Superposition(integrals, u, weights[0] * driven[0] + weights[1] * driven[1], weights)
+    return Superposition(integrals, u, two * driven[0] - one * driven[1], (two, -one))

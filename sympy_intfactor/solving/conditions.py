@@ -16,7 +16,7 @@ from ..algebra.probes import NoValue, Point, is_zero
 from ..problem import Problem, check_limits
 from ..translation import constants_in
 from .check import Curve, solves
-from .constants import distinct, regroup, renumbered, tidy
+from .constants import distinct, regroup, tidy_all
 from .initial_values import BITS, STEP, anchor
 from .relation import Relation
 
@@ -86,7 +86,7 @@ class Fit:
         for values in self._solve(self._equations(relation), {}):
             member = Relation(*(side.xreplace(values) for side in relation))
             if is_finite(Tuple(*member)):
-                for form in (renumbered(tidy(member)), Relation(*map(regroup, member))):
+                for form in (tidy_all([member])[0], Relation(*map(regroup, member))):
                     if self._meets(form):
                         yield form
                         break

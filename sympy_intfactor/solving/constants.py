@@ -7,18 +7,20 @@ from itertools import product
 
 from sympy.core import Add, Expr, Mul, S, Symbol, Tuple
 from sympy.core.cache import cacheit
-from sympy.functions import exp
+from sympy.functions import cosh, exp, log, sinh
 from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import has, is_finite, minus, nodes, plus, size, split, symbols_of
 from ..algebra.effort import TooHard
 from ..algebra.field import normal
+from ..algebra.forms import as_quotients, coefficients
 from ..algebra.isolation import isolate, linear_terms
-from ..algebra.probes import is_zero
+from ..algebra.probes import is_ever_real, is_zero
 from ..translation import constant, constants_in
 from .relation import Relation
 
 MOST_NODES = 400
+MOST_POLISHED = 80
 MOST_ROUNDS = 6
 _POSITIVE = Symbol("k", positive=True)
 
@@ -64,11 +66,44 @@ def regroup(e: Expr) -> Expr:
         fixed = terms.pop(S.One, S.Zero)
         apart = regroup(exp(fixed)) * exp(Add(*(regroup(c) * t for t, c in terms.items())))
         return apart if constants_in(fixed) else min(e, apart, key=cost)
+    if isinstance(e, log):
+        growth = [f for f in Mul.make_args(e.args[0]) if isinstance(f, exp)]
+        return Add(*(f.exp for f in growth), log(e.args[0] / Mul(*growth)))
     if e.is_Mul:
         fixed, rest = split(e, *_variables(e))
         e = regroup(fixed) * _joined(rest)
     if e.is_Add or (e.is_Mul and split(e, *_variables(e))[1].is_Add):
-        return min(e, Add(*(regroup(c) * t for t, c in _gathered(e).items())), key=cost)
+        terms = {t: regroup(c) for t, c in _gathered(e).items()}
+        return min(e, Add(*(c * t for t, c in terms.items())), *_hyperbolic(terms), key=cost)
+    if e.is_Pow and not e.exp.is_Integer and len(variables := _variables(e.base)) == 1:
+        return min(e.base, *_completed_square(e.base, variables[0]), key=cost) ** e.exp
+    return e
+
+
+def _hyperbolic(terms: dict[Expr, Expr]) -> list[Expr]:
+    """Write a*exp(z) + b*exp(-z) by cosh and sinh."""
+    for t, a in terms.items():
+        if isinstance(t, exp) and 1 / t in terms and not t.exp.could_extract_minus_sign():
+            b, rest = terms[1 / t], (c * s for s, c in terms.items() if s not in (t, 1 / t))
+            return [Add(regroup(a + b) * cosh(t.exp), regroup(a - b) * sinh(t.exp), *rest)]
+    return []
+
+
+def _completed_square(e: Expr, v: Symbol) -> list[Expr]:
+    c, b, a = coefficients(e, v, 2) or (S.Zero,) * 3
+    if a == 0 or b == 0:
+        return [e]
+    return [a * (v + normal(b / (2 * a))) ** 2 + normal(c - b**2 / (4 * a))]
+
+
+@cacheit
+def polish(e: Expr) -> Expr:
+    """Replace each small sum or product by its normal form, where that is shorter."""
+    if e.is_Atom or not _variables(e) or isinstance(e, Integral) or not isinstance(e, Expr):
+        return e
+    e = e.func(*map(polish, e.args))
+    if (e.is_Add or e.is_Mul) and size(e) <= MOST_POLISHED and not e.has(Integral):
+        return min(e, regroup(normal(as_quotients(e))), key=cost)
     return e
 
 
@@ -107,21 +142,38 @@ def _renamings(sides: Tuple) -> Iterator[Tuple]:
                     yield Tuple(*map(regroup, renamed)).xreplace({_POSITIVE: c})
 
 
-def tidy(relation: Relation) -> Relation:
-    """Change constants while that shortens ``relation``. The result needs a new check."""
-    sides = Tuple(*relation)
+def _real_form(sides: Tuple) -> Tuple:
+    """Make a constant imaginary if only that lets the answer be real, as cosh becomes cos."""
+    if is_ever_real(plus(*sides)):
+        return sides
+    for c in constants_in(sides):
+        turned = Tuple(*map(regroup, sides.xreplace({c: S.ImaginaryUnit * c})))
+        if not turned.has(S.ImaginaryUnit) and is_ever_real(plus(*turned)):
+            return turned
+    return sides
+
+
+def tidy(sides: Tuple) -> Tuple:
+    """Change constants while that shortens ``sides``. The result needs a new check."""
     if size(sides) > MOST_NODES:
-        return relation
+        return sides
     try:
-        sides = Tuple(*map(regroup, sides))
+        sides = Tuple(*(polish(regroup(side)) for side in sides))
         for _ in range(MOST_ROUNDS):
             shorter = next((s for s in _renamings(sides) if cost(s) < cost(sides)), None)
             if shorter is None:
                 break
             sides = shorter
+        sides = _real_form(sides)
     except TooHard:
         pass
-    return Relation(*sides)
+    return sides
+
+
+def tidy_all(relations: Sequence[Relation]) -> list[Relation]:
+    """Tidy the branches of one answer together, so that they look alike."""
+    sides = tidy(Tuple(*(side for relation in relations for side in relation)))
+    return [renumbered(Relation(*pair)) for pair in zip(sides[::2], sides[1::2])]
 
 
 def renumbered(relation: Relation) -> Relation:

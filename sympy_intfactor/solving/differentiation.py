@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from sympy.core import Expr, S, Symbol, Tuple
 
-from ..algebra.calculus import diff, has, size
+from ..algebra.calculus import diff, fresh, has, size
 from ..algebra.field import normal
 from ..algebra.forms import coefficients, factors, numerator_denominator
 from ..algebra.isolation import isolate
@@ -18,19 +18,25 @@ MOST_NODES = 200
 
 
 def differentiated(ode: Expr, x: Symbol, jet: Sequence[Symbol]) -> Equation | None:
-    """Return the equation of one order more, if that loses the degree in ``jet[-2]``."""
-    high, higher = jet[-2:]
-    parts = size(ode) <= MOST_NODES and coefficients(ode, high, 3)
-    if not parts or parts[2:] == [0, 0]:
+    """Return the equation of order 3 that a quadratic in y'' implies, if it has no root.
+
+    It has none when the discriminant's own zeros solve the equation, as an envelope.
+    """
+    z = jet[2]
+    c, b, a = (size(ode) <= MOST_NODES and coefficients(ode, z, 2)) or (S.Zero,) * 3
+    if a == 0:
         return None
-    # On the solutions, a multiple of the equation may be added to its derivative.
-    for scale in dict.fromkeys([S.One, *(c for c in parts if c != 0)]):
-        found = factors(total_derivative(ode / scale, x, jet))
-        tops = [f for f, k in found if k > 0 and has(f, higher)]
-        if len(tops) == 1 and any(k > 0 and f not in tops and has(f, high) for f, k in found):
-            rest, leading = coefficients(tops[0], higher, 1) or ()
-            return Equation(x, tuple(jet[:-1]), normal(-rest / leading))
-    return None
+    # With w = z + b/(2 a) the equation is w**2 = square, so that w' = w square'/(2 square).
+    centre, square = normal(-b / (2 * a)), normal((b**2 - 4 * a * c) / (4 * a**2))
+    w = fresh("w", ode)
+    rate = total_derivative(centre, x, (*jet[:2], centre + w))
+    rate += w * total_derivative(square, x, (*jet[:2], centre + w)) / (2 * square)
+    constant, linear, quadratic = coefficients(rate, w, 2) or ()
+    phi = normal(constant + quadratic * square + linear * (z - centre))
+    branch_points = {f for f, k in factors(square) if k % 2 and has(f, *jet)}
+    if not branch_points or any(f in branch_points for f, k in factors(phi) if k < 0):
+        return None
+    return Equation(x, tuple(jet[:3]), phi)
 
 
 def constrained(relation: Relation, ode: Expr, x: Symbol, jet: Sequence[Symbol]) -> list[Relation]:
@@ -45,4 +51,5 @@ def constrained(relation: Relation, ode: Expr, x: Symbol, jet: Sequence[Symbol])
         if not has(f, x)
         for c in constants_in(f)
     ]
-    return min(filter(None, options), key=lambda rs: sum(size(r.rhs) for r in rs) + 99 * (not all(len(constants_in(r.rhs)) == len(jet) - 1 for r in rs)), default=[])
+    whole = [rs for rs in options if rs and all(len(constants_in(r.rhs)) == 2 for r in rs)]
+    return min(whole, key=lambda rs: sum(size(r.rhs) for r in rs), default=[])

@@ -9,7 +9,7 @@ from sympy.core import Expr, Tuple
 from ..equation import Equation
 from ..translation import constant, constants_in
 from .check import solves
-from .constants import distinct, renumbered, tidy
+from .constants import distinct, renumbered, tidy_all
 from .relation import Goal, Relation
 
 
@@ -20,21 +20,15 @@ class General(Goal):
 
     def answers(self, relations: Sequence[Relation]) -> list[Relation]:
         found: list[Relation] = []
-        for implicit in (r.sorted(self.y) for r in distinct(relations)):
+        for implicit in distinct([r.sorted(self.y) for r in relations]):
             roots = implicit.roots(self.y) if self.explicit else []
-            explicit = [Relation(self.y, root) for root in roots]
-            new = distinct([*found, *explicit])[len(found) :]
-            if explicit and not new:
-                continue
-            found += self._checked(new) or ([] if len(new) < len(explicit) else self._checked([implicit]))
-        return distinct(found)
-
-    def _checked(self, relations: Sequence[Relation]) -> list[Relation]:
-        found = []
-        for relation in relations:
-            forms = dict.fromkeys([renumbered(tidy(relation)), renumbered(relation)])
-            found += next(([r] for r in forms if self.is_solved_by(r)), [])
-        return found
+            explicit = distinct([*found, *(Relation(self.y, r) for r in roots)])[len(found) :]
+            checked = [r for r in explicit if self.is_solved_by(r)]
+            if not checked and len(explicit) == len(roots) and self.is_solved_by(implicit):
+                checked = [implicit]
+            found += checked
+        pairs = zip(tidy_all(found), map(renumbered, found))
+        return distinct([new if new == old or self.is_solved_by(new) else old for new, old in pairs])
 
     def is_solved_by(self, relation: Relation) -> bool:
         constants = constants_in(Tuple(*relation))

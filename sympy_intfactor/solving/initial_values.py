@@ -13,7 +13,7 @@ from sympy.integrals.integrals import Integral
 from ..algebra.calculus import diff, has, is_finite, nodes, symbols_of
 from ..algebra.effort import TooHard
 from ..algebra.field import normal
-from ..algebra.forms import at, collected, factors
+from ..algebra.forms import at, collected, factors, numerator_denominator
 from ..algebra.isolation import linear_terms
 from ..algebra.probes import NoValue, Point, is_zero, looks_negative, vanishes
 from ..equation import Equation
@@ -97,7 +97,8 @@ class Start(Goal):
                 if term.func == log and inner is not None and looks_negative(inner):
                     term = log(-term.args[0])
                 elif term.func == atan and inner is None:
-                    term = -atan(1 / term.args[0])
+                    top, bottom = numerator_denominator(term.args[0])
+                    term = asin(top / normal(top**2 + bottom**2) ** S.Half)
                 elif term.func == atanh and (inner is None or looks_negative(1 - inner**2)):
                     term = atanh(1 / term.args[0])
             terms.append(c * term)

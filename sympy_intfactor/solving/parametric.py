@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from sympy.core import Expr, Symbol
+from sympy.core import Expr, Symbol, Tuple
 
 from ..algebra.calculus import diff, fresh, has
 from ..algebra.field import normal
 from ..algebra.isolation import isolate
 from ..algebra.probes import is_zero
 from ..auxiliary.first_order import first_order_integral
+from ..auxiliary.levels import simplest_level
 from ..equation import Equation
+from ..translation import constant
+from .constants import tidy
 from .relation import Relation
 
 
@@ -34,17 +37,21 @@ def along_slope(
             return
 
 
-def parametrize(
-    level: Relation, equation: Equation, constant: Symbol
-) -> tuple[Symbol, list[tuple[Expr, Expr]]]:
-    """Return a parameter t, and x(t) and y(t) for each branch that satisfies the equation."""
+def parametrize(integral: Expr, equation: Equation) -> list[tuple[Expr, Expr]]:
+    """Return x and y as functions of a symbol t, for each branch that passes the check."""
     x, y, p = equation.variables
-    t, found = fresh("t", *level), []
-    for v, root, w, integral in along_slope(level, x, y, p):
-        for value in isolate(integral, constant, w):
-            curve = {w: value, v: root.xreplace({w: value})}
-            speed = diff(curve[x], p)
-            consistent = is_zero(diff(curve[y], p) - p * speed)
-            if consistent and is_zero(speed * equation.phi.xreplace(curve) - 1):
-                found.append((curve[x].xreplace({p: t}), curve[y].xreplace({p: t})))
-    return t, found
+    t, found = fresh("t", integral), []
+    for v, root, w, second in along_slope(Relation(integral, constant(1)), x, y, p):
+        for value in isolate(simplest_level(second, w, p), constant(2), w):
+            raw = (value, root.xreplace({w: value}))[:: 1 if w == x else -1]
+            for curve in (tidy(Tuple(*raw)), raw):
+                if _satisfies(equation, *curve):
+                    found.append(tuple(e.xreplace({p: t}) for e in curve))
+                    break
+    return found
+
+
+def _satisfies(equation: Equation, of_x: Expr, of_y: Expr) -> bool:
+    x, y, p = equation.variables
+    speed, phi = diff(of_x, p), equation.phi.xreplace({x: of_x, y: of_y})
+    return is_zero(diff(of_y, p) - p * speed) and is_zero(speed * phi - 1)

@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from sympy.core import Expr, Symbol
-from sympy.functions import LambertW
+from sympy.functions import LambertW, acos
 
 from ..algebra.calculus import has, size
+from ..algebra.effort import TooHard
 from ..algebra.field import normal
 from ..algebra.integration import Integrator, hold, integrate, integrate_root
 from ..algebra.isolation import isolate
 from ..algebra.forms import square_root
-from ..algebra.probes import is_zero
-from ..auxiliary.coordinates import Coordinates
+from ..algebra.probes import is_zero, looks_negative
+from ..auxiliary.coordinates import canonical_coordinates
 from ..auxiliary.elementary import ELEMENTARY, elementary_integral, from_factor, separated
 from ..auxiliary.first_order import first_order_integral
 from ..auxiliary.levels import simplest_level
@@ -24,12 +25,12 @@ from .elimination import eliminate
 from .parametric import along_slope
 from .relation import Goal, Relation
 
-MOST_NODES = 400
+MOST_NODES = 1500
 MOST_SLOPES = 4
 
 
 def slopes(level: Relation, p: Symbol) -> list[Expr]:
-    roots = isolate(*level, p, lambert=True)
+    roots = isolate(*level, p, unwieldy=True)
     return roots if len(roots) <= MOST_SLOPES and sum(map(size, roots)) <= MOST_NODES else []
 
 
@@ -50,15 +51,18 @@ class Quadrature:
 
     def by_symmetry(self, symmetry: Symmetry) -> Iterator[list[Relation]]:
         """A symmetry that keeps the level set makes it a quadrature in canonical coordinates."""
-        c = Coordinates(self.equation, symmetry)
-        lowered = normal(c.down(self.level.lhs))
-        level = Relation(lowered, self.level.rhs)
+        try:
+            c = canonical_coordinates(self.equation, symmetry)
+            level = Relation(c.down(self.level.lhs), self.level.rhs)
+        except TooHard:
+            yield from self._by_multiplier(symmetry)
+            return
         plane = (c.s, c.r) if c.slope_is_dr_ds else (c.r, c.s)
         note("The symmetry has the invariant", c.up(c.r))
         yield from self._by_slopes(level, *plane, c.jet[0], c.up)
         yield from self._by_parameter(level, *plane, c.jet[0], c.up)
 
-    def by_multiplier(self, symmetry: Symmetry) -> Iterator[list[Relation]]:
+    def _by_multiplier(self, symmetry: Symmetry) -> Iterator[list[Relation]]:
         """Jacobi's multiplier over R_p is Lie's factor of the first-order equation."""
         x, y, p = self.equation.variables
         integrals = []
@@ -76,15 +80,17 @@ class Quadrature:
         self, level: Relation, x: Symbol, y: Symbol, p: Symbol, up: Callable[[Expr], Expr]
     ) -> Iterator[list[Relation]]:
         found = slopes(level, p)
-        if len(found) == 2 and is_zero(found[0] + found[1]):
-            if parts := separated(normal(found[0] ** 2), Equation(x, (y,), found[0])):
-                note("The first-order equation is separable")
-                of_x, of_y = (up(self._root(*pair)) for pair in ((parts[0], x), (1 / parts[1], y)))
-                yield self._levels([of_y - sign * of_x for sign in self.goal.signs(of_y, of_x)])
+        opposite = len(found) == 2 and is_zero(found[0] + found[1])
+        if opposite and (parts := separated(found[0] ** 2, Equation(x, (y,), found[0]))):
+            note("The first-order equation is separable")
+            f, g = parts
+            unit = 1 / g if not has(g, y) else f if f.is_number else -1 if looks_negative(f) else 1
+            of_x, of_y = up(self._root(f / unit, x)), up(self._root(1 / (g * unit), y))
+            yield self._levels([of_y - sign * of_x for sign in self.goal.signs(of_y, of_x)])
         integrals = []
         for slope in found:
             lowered = Equation(x, (y,), slope)
-            if slope.has(LambertW):
+            if slope.has(LambertW, acos):
                 solved = elementary_integral(lowered, ELEMENTARY[:1], hold)
             else:
                 solved = first_order_integral(lowered, self.last)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 from sympy.core import Add, Expr
 
-from ..algebra.calculus import has
 from ..algebra.effort import TooHard
 from ..algebra.field import normal
 from ..algebra.integration import Integrator, integrate
@@ -40,14 +40,14 @@ class Search:
         if self.equation.order == 1:
             return self._accept(self._first_order)
         own = own or self.analysis.methods
-        known: list[tuple[Expr, bool]] = []
+        known: list[tuple[Factor, bool]] = []
         best: list[Relation] = []
         for method in dict.fromkeys([*own, *self.analysis.methods]):
             # An ansatz is too dear a way to look for a mere improvement.
             if (best and method not in PAPER_METHODS) or not (method in own or known):
                 break
             for factor in self.analysis.factors(method):
-                found = self._use(factor, method in own, known, improving=bool(best))
+                found = self._use(factor, method in own, known)
                 if found and (not best or rank(found, self.goal.y) < rank(best, self.goal.y)):
                     best = found
                 if best and (rank(best, self.goal.y) < 2 or not self._may_improve(factor)):
@@ -58,23 +58,22 @@ class Search:
         return self.last is integrate and self.equation.order == 2 and not factor.superposition
 
     def _use(
-        self, factor: Factor, is_own: bool, known: list[tuple[Expr, bool]], improving: bool
+        self, factor: Factor, is_own: bool, known: list[tuple[Factor, bool]]
     ) -> list[Relation]:
         superposition = factor.superposition
         if superposition and self.last is integrate:
             if found := self._accept(lambda: self._superposed(superposition())):
                 return found
-        integral = self.analysis.integral(factor)
+        is_new = all(independent(self.equation, [old, factor]) for old, _ in known)
+        integral = self.analysis.integral(factor) if is_new else None
         if integral is None:
             return []
-        others = [(old, own) for old, own in known if independent(self.equation, [old, integral])]
-        if len(others) < len(known) and (factor.symmetry is None or improving):
-            return []
-        known.append((integral, is_own))
+        others = [(self.analysis.integral(old), own) for old, own in known]
+        known.append((factor, is_own))
         if self.equation.order > 2:
             return self._lower(integral)
         for old, own in others:
-            if (own or is_own) and (found := self._accept(lambda r=old: self._pair(r, integral))):
+            if (own or is_own) and (found := self._accept(partial(self._pair, old, integral))):
                 return found
         return self._finish(integral, factor.symmetry) if is_own else []
 
@@ -116,25 +115,23 @@ class Search:
 
     def _finish(self, integral: Expr, symmetry: Symmetry | None) -> list[Relation]:
         for level in self._levels(integral):
-            ways = Quadrature(level, self.equation, self.goal, self.last)
-            is_shift = symmetry is not None and not has(Add(*symmetry), *self.equation.variables)
-            if symmetry and not is_shift and (found := self._accept(lambda: ways.by_symmetry(symmetry))):
-                return found
-            if found := self._accept(ways.directly):
-                return found
-            for other in self._symmetries_keeping(integral):
-                for way in (ways.by_symmetry, ways.by_multiplier):
-                    if found := self._accept(lambda: way(other)):
-                        return found
-            if found := self._accept(ways.parametrically):
-                return found
+            for way in self._ways(level, symmetry):
+                if found := self._accept(way):
+                    return found
             note("The first-order equation is of no known class")
             self.reductions.append(level)
         return []
 
-    def _symmetries_keeping(self, integral: Expr) -> list[Symmetry]:
-        keeping = (s for s in symmetries(self.equation) if is_zero(s.applied(self.equation, integral)))
-        return list(keeping)[:1]
+    def _ways(self, level: Relation, symmetry: Symmetry | None) -> Iterator[Callable[[], Groups]]:
+        ways = Quadrature(level, self.equation, self.goal, self.last)
+        if symmetry and not symmetry.is_shift():
+            yield partial(ways.by_symmetry, symmetry)
+        yield ways.directly
+        for other in symmetries(self.equation) if symmetry is None else ():
+            if not other.is_shift() and is_zero(other.applied(self.equation, level.lhs)):
+                yield partial(ways.by_symmetry, other)
+                break
+        yield ways.parametrically
 
     def _lower(self, integral: Expr) -> list[Relation]:
         """Solve a level set as an equation of one order less."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 from sympy.core import Basic, Expr, S, Symbol, Tuple
@@ -29,7 +30,6 @@ from .differentiation import constrained, differentiated
 from .general import General
 from .initial_values import Start
 from .parametric import parametrize
-from .quadrature import slopes
 from .relation import Relation
 from .search import Search
 
@@ -101,17 +101,19 @@ class Solver:
             return NotImplementedError(f"Cannot solve {ode}: no integrating factor leads to a solution")
         found = self.restore(reductions)
         message = f"Cannot solve {ode}, but it reduces to {' or '.join(map(str, found))}"
-        if self._is_parametric(reductions[0]):
+        if self.parametric():
             message += ". parametric_solution() gives the solution in terms of a parameter"
         return OnlyReducedError(message, found)
 
-    def _is_parametric(self, level: Relation) -> bool:
-        if len(self.jet) != 3 or slopes(level, self.jet[1]):
-            return False
-        try:
-            return any(parametrize(level, a.equation, constant(2))[1] for a in self.analyses)
-        except TooHard:
-            return False
+    def parametric(self) -> list[tuple[Equality, Equality]]:
+        """Return x and y as functions of the slope, for each branch that allows it."""
+        found: list[tuple[Expr, Expr]] = []
+        with self.problem.at_work(), suppress(TooHard):
+            for analysis in self.analyses if len(self.jet) == 3 else ():
+                curves = (parametrize(r, analysis.equation) for r in analysis.independent_integrals())
+                found += next(filter(None, curves), [])
+        pairs = (Tuple(*(Equality(v, e, evaluate=False) for v, e in zip((self.x, self.y), c))) for c in found)
+        return [tuple(self.problem.names.restore(pair)) for pair in pairs]
 
 
 class _Attempt:

@@ -61,7 +61,8 @@ def _arctangent(w: Expr, k: Expr) -> Expr:
     """Return the integral of dw/(w**2 + k), in a real form."""
     if looks_negative(k):
         root = square_root(-k)
-        return -atanh(normal(w / root)) / root
+        z = normal(w / root)
+        return -atanh(normal(1 / z) if looks_negative(1 - z**2) else z) / root
     root = square_root(k)
     return atan(normal(w / root)) / root
 

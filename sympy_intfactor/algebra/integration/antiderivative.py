@@ -6,14 +6,14 @@ from collections.abc import Callable, Sequence
 
 from sympy.core import Add, Expr, Mul, S, Symbol
 from sympy.core.cache import cacheit
-from sympy.functions import cos, cosh, cot, coth, log, sin, sinh, tan, tanh
+from sympy.functions import log
 from sympy.integrals.integrals import Integral
 
-from ..calculus import diff, fresh, has, minus, nodes, quadrature, size, split, times
+from ..calculus import diff, evaluated, fresh, has, minus, quadrature, size, split, times
 from ..effort import TooHard
 from ..field import normal
-from ..forms import square_root, terms_in
-from ..probes import vanishes
+from ..forms import as_quotients, collected, simplest, square_root, terms_in
+from ..probes import looks_negative, vanishes
 from .algebraic import integrate_algebraic
 from .ansatz import integrate_by_ansatz
 from .substitution import complexity, in_terms_of, inner_functions, kernels_of, substitutions
@@ -22,7 +22,6 @@ Integrator = Callable[[Expr, Symbol], Expr]
 
 MOST_NODES = 400
 MOST_SUBSTITUTIONS = 3
-_QUOTIENTS = {tan: (sin, cos), cot: (cos, sin), tanh: (sinh, cosh), coth: (cosh, sinh)}
 
 
 def integrate(f: Expr, v: Symbol, others: Sequence[Symbol] = ()) -> Expr:
@@ -30,7 +29,7 @@ def integrate(f: Expr, v: Symbol, others: Sequence[Symbol] = ()) -> Expr:
 
     What stays unevaluated is kept free of the variables ``others``, if possible.
     """
-    constant, f = split(normal(f), v)
+    given, (constant, f) = f, split(normal(f), v)
     if constant == 0:
         return S.Zero
     closed = _checked(f, v, either_sign=False)
@@ -41,14 +40,21 @@ def integrate(f: Expr, v: Symbol, others: Sequence[Symbol] = ()) -> Expr:
     for c, g in groups if len(groups) > 1 else ():
         closed = _checked(g, v, either_sign=False)
         done, left = (done, left + c * g) if closed is None else (done + c * closed, left)
-    rest = _unevaluated(normal(left) if done != 0 else f, v, others)
+    if done == 0:
+        return _unevaluated(_compact(given, constant * f), v, others)
+    rest = _unevaluated(normal(left), v, others)
     return Add(*(constant * term for term in Add.make_args(done + rest)))
 
 
 def hold(f: Expr, v: Symbol) -> Expr:
     """Stand in for `integrate`, and leave the integral unevaluated."""
-    constant, f = split(normal(f), v)
+    constant, f = split(_compact(f, normal(f)), v)
     return constant * (v if f == 1 else quadrature(f, v))
+
+
+def _compact(given: Expr, normal_form: Expr) -> Expr:
+    """Go back to an integrand as it was given, if its normal form has swollen."""
+    return evaluated(given) if 3 * size(given) < 2 * size(normal_form) else normal_form
 
 
 def integrate_root(square: Expr, v: Symbol) -> Expr:
@@ -56,9 +62,16 @@ def integrate_root(square: Expr, v: Symbol) -> Expr:
 
     The freedom of sign allows the textbook forms: asin, acosh, roots drawn together.
     """
-    constant, f = split(square_root(square), v)
+    scale, varying = split(normal(square), v)
+    if looks_negative(scale):
+        scale, varying = -scale, -varying
+    constant, f = split(square_root(varying, polynomial=True), v)
     closed = _checked(f, v, either_sign=True)
-    return constant * (quadrature(f, v) if closed is None else closed)
+    if closed is not None:
+        return square_root(scale) * constant * closed
+    expanded = collected(1 / square, v) ** -S.Half
+    constant, f = split(simplest(expanded, square_root(scale) * square_root(varying)), v)
+    return constant * quadrature(f, v)
 
 
 def _checked(f: Expr, v: Symbol, either_sign: bool) -> Expr | None:
@@ -76,10 +89,9 @@ def _checked(f: Expr, v: Symbol, either_sign: bool) -> Expr | None:
 @cacheit
 def _closed_form(f: Expr, v: Symbol, either_sign: bool, depth: int) -> Expr | None:
     constant, f = split(f, v)
-    if size(f) > MOST_NODES:
+    if size(f) > MOST_NODES * (1 if kernels_of(f, v) else 10):
         return None
-    if f.has(*_QUOTIENTS):
-        f = _as_quotients(f, v)
+    f = as_quotients(f)
     found = _power_rule(f, v)
     if found is None:
         found = integrate_algebraic(f, v, either_sign)
@@ -88,14 +100,6 @@ def _closed_form(f: Expr, v: Symbol, either_sign: bool, depth: int) -> Expr | No
     if depth and (found is None or found.count(Integral) > f.count(Integral) == 0):
         found = _by_substitution(f, v, either_sign, depth)
     return None if found is None else Add(*(constant * t for t in Add.make_args(found)))
-
-
-def _as_quotients(f: Expr, v: Symbol) -> Expr:
-    def quotient(e: Expr) -> Expr:
-        top, bottom = _QUOTIENTS[e.func]
-        return top(*e.args) / bottom(*e.args)
-
-    return normal(f.xreplace({e: quotient(e) for e in nodes(f) if e.func in _QUOTIENTS and has(e, v)}))
 
 
 def _power_rule(f: Expr, v: Symbol) -> Expr | None:
@@ -115,7 +119,7 @@ def _by_substitution(f: Expr, v: Symbol, either_sign: bool, depth: int) -> Expr 
     rank = complexity(f, v)
     simpler = []
     for g, u, w in substitutions(f, v):
-        g = square_root(g**2) if either_sign else g
+        g = square_root(g**2, polynomial=True) if either_sign else g
         if complexity(g, u) < rank:
             simpler.append((complexity(g, u)[0], size(g), len(simpler), g, u, w))
     for *_, g, u, w in sorted(simpler)[:3]:

@@ -11,10 +11,16 @@ from sympy.integrals.integrals import Integral
 
 from ..calculus import diff, fresh, has, is_finite, nodes, over, size
 from ..field import convert, normal
-from ..forms import factors
+from ..forms import as_quotients, factors
 from ..isolation import isolate
 
 MOST_INNER = 8
+_COFUNCTIONS = {
+    sin: (cos, lambda u: 1 - u**2),
+    cos: (sin, lambda u: 1 - u**2),
+    sinh: (cosh, lambda u: u**2 + 1),
+    cosh: (sinh, lambda u: u**2 - 1),
+}
 
 
 def kernels_of(f: Expr, v: Symbol) -> list[Expr]:
@@ -50,6 +56,9 @@ def in_terms_of(f: Expr, v: Symbol, w: Expr, u: Symbol) -> Expr | None:
     if slope == 0:
         return None
     ratio = normal(over(f, slope))
+    if w.func in _COFUNCTIONS:
+        cofunction, square = _COFUNCTIONS[w.func]
+        ratio = as_quotients(ratio).xreplace({cofunction(*w.args): square(u) ** S.Half})
     g = ratio.xreplace({w: u})
     if has(g, v):
         inverse = isolate(w, u, v) if _invertible(w, v) else []
@@ -64,7 +73,7 @@ def _invertible(w: Expr, v: Symbol) -> bool:
     if w.is_Pow and w.base == v:
         return True
     kernels = kernels_of(w, v)
-    periodic = any(k.func in (sin, cos, sinh, cosh) for k in kernels)
+    periodic = any(k.func in _COFUNCTIONS for k in kernels)
     return complexity(w, v)[1] == 1 and len(kernels) <= 2 and not periodic
 
 
@@ -72,20 +81,22 @@ def substitutions(f: Expr, v: Symbol) -> Iterator[tuple[Expr, Symbol, Expr]]:
     """Yield (g, u, w) with f dv = g(u) du for u = w(v)."""
     yield from _trigonometric(f, v)
     u = fresh("t", f, positive=True)
-    for w in [*_powers(f, v), *inner_functions(f, v)]:
-        if w.func not in (sin, cos, sinh, cosh) and (g := in_terms_of(f, v, w, u)) is not None:
+    for w in [*power_variables(f, v), *inner_functions(f, v)]:
+        if w.func not in _COFUNCTIONS and (g := in_terms_of(f, v, w, u)) is not None:
             yield g, u, w
 
 
-def _powers(f: Expr, v: Symbol) -> list[Expr]:
+def power_variables(f: Expr, v: Symbol) -> list[Expr]:
     """Return v**k if v*f may be a function of it."""
-    exponents = [e.exp for e in nodes(normal(f * v)) if e.is_Pow and e.base == v]
-    k = gcd(*(n.p for n in exponents if n.is_Integer))
+    f = normal(f * v)
+    exponents = [e.exp for e in nodes(f) if e.is_Pow and e.base == v and e.exp.is_Integer]
+    exponents += [S.One for e in nodes(f) if v in e.args and not e.is_Pow]
+    k = gcd(*(n.p for n in exponents))
     return [v**k] if k > 1 else []
 
 
 def _trigonometric(f: Expr, v: Symbol) -> Iterator[tuple[Expr, Symbol, Expr]]:
-    kernels = [k for k in kernels_of(f, v) if k.func in (sin, cos, sinh, cosh)]
+    kernels = [k for k in kernels_of(f, v) if k.func in _COFUNCTIONS]
     if not kernels:
         return
     angle, u = min((k.args[0] for k in kernels), key=size), fresh("t", f)
@@ -105,7 +116,7 @@ def _trigonometric(f: Expr, v: Symbol) -> Iterator[tuple[Expr, Symbol, Expr]]:
             (c, other, other, u),
             (exp(angle), u, (u - 1 / u) / 2, (u + 1 / u) / 2),
         ]
-    ratio = normal(over(f, diff(angle, v)))
+    ratio = as_quotients(normal(over(f, diff(angle, v))))
     for w, slope, sine, cosine in table:
         g = ratio.xreplace({s: sine, c: cosine}) / slope
         if not has(g, v):
