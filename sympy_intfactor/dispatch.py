@@ -118,6 +118,8 @@ class Request:
     def _nonlinear(self, solver: Solver) -> Any:
         try:
             return self._ours(solver)
+        except OnlyReducedError:
+            raise
         except NotImplementedError:
             # SymPy knows a few more classes of the first-order ODE for y'.
             equations = solver.problem.equations

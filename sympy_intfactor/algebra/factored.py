@@ -18,19 +18,14 @@ from sympy.polys.rings import PolyElement, PolyRing
 
 from .effort import TooHard, check_clock
 
-MOST_PRODUCTS = 40_000
+MOST_PRODUCTS = 6000
+MOST_TERMS = 1200
 Monomial = tuple[int, ...]
 
 
 @lru_cache(maxsize=64)
 def _ring(count: int) -> PolyRing:
     return PolyRing([f"g{i}" for i in range(max(count, 1))], ZZ)
-
-
-def multiply(a: PolyElement, b: PolyElement) -> PolyElement:
-    if len(a) * len(b) > MOST_PRODUCTS:
-        raise TooHard("a polynomial grew too large")
-    return a * b
 
 
 def _height(f: PolyElement) -> int:
@@ -62,6 +57,18 @@ def collect(f: PolyElement, index: int) -> dict[int, PolyElement]:
     groups: dict[int, PolyElement] = {}
     for m, c in f.items():
         groups.setdefault(m[index], f.ring.zero)[(*m[:index], 0, *m[index + 1 :])] = c
+    return groups
+
+
+def by_monomial(f: PolyElement, indices: list[int]) -> dict[Monomial, PolyElement]:
+    """Return the coefficients of ``f`` as a polynomial in the generators ``indices``."""
+    mask = [i in indices for i in range(f.ring.ngens)]
+    groups: dict[Monomial, PolyElement] = {}
+    for m, c in f.items():
+        key = tuple(k if varies else 0 for k, varies in zip(m, mask))
+        if key not in groups:
+            groups[key] = f.ring.zero
+        groups[key][f.ring.monomial_ldiv(m, key)] = c
     return groups
 
 
@@ -114,6 +121,11 @@ class Fractions:
         # index -> (n, f) says that the n-th power of that generator is f
         self.relations: dict[int, tuple[int, Factored]] = {}
         self.zero, self.one = self.number(0), self.number(1)
+
+    def multiply(self, a: PolyElement, b: PolyElement) -> PolyElement:
+        if len(a) * len(b) > MOST_PRODUCTS or (len(a) + len(b) > MOST_TERMS):
+            raise TooHard("a polynomial grew too large")
+        return a * b
 
     def number(self, value: int | Fraction) -> Factored:
         return Factored(self, Fraction(value), {})
@@ -188,7 +200,7 @@ class Fractions:
                     f = f.mul_monom(self.ring.monomial_pow(next(iter(g)), k))
                 else:
                     for _ in range(k):
-                        f = multiply(f, g)
+                        f = self.multiply(f, g)
             polynomials.append(self._reduce(f))
         common = Factored(self, Fraction(1, scale), {f: k for f, k in lowest.items() if k})
         return common, polynomials
@@ -199,7 +211,7 @@ class Fractions:
                 value, total = base.expanded(), self.ring.zero
                 for k, c in collect(f, index).items():
                     for _ in range(k // n):
-                        c = multiply(c, value)
+                        c = self.multiply(c, value)
                     total += c * self.gens[index] ** (k % n)
                 return self._reduce(total)
         return f
@@ -277,7 +289,7 @@ class Factored:
             for f, k in list(value.factors.items()):
                 if k < 0 and len(f) > 1 and f.degree(index) == 1:
                     conjugate = f.new([(m, -c if m[index] else c) for m, c in f.items()])
-                    norm = field.from_polynomial(field._reduce(multiply(f, conjugate)))
+                    norm = field.from_polynomial(field._reduce(field.multiply(f, conjugate)))
                     swap = field.from_polynomial(f) * field.from_polynomial(conjugate) / norm
                     value = value * swap**-k
         if value is self:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from fractions import Fraction
 from itertools import chain
 
@@ -9,11 +10,11 @@ from sympy.core import Add, Expr, Mul, Pow, Rational, S, Symbol
 from sympy.functions import cos, cosh, cot, coth, exp, sin, sinh, tan, tanh
 from sympy.polys.rings import PolyElement
 
-from .calculus import has, is_finite, minus, nodes, size, split
+from .calculus import has, is_finite, minus, nodes, over, size, split
 from .effort import TooHard
-from .factored import Factored, collect
+from .factored import Factored, by_monomial, collect
 from .field import Field, convert, normal
-from .probes import is_zero
+from .probes import depends_on, is_zero
 
 SIMPLE_VALUES = (S.One, S.Zero, S(2), S.Half, S.NegativeOne, S(3), Rational(1, 3), S(5))
 _QUOTIENTS = {tan: (sin, cos), cot: (cos, sin), tanh: (sinh, cosh), coth: (cosh, sinh)}
@@ -73,10 +74,7 @@ def terms_in(e: Expr, *variables: Symbol) -> list[tuple[Expr, Expr]]:
     field, value = convert(e)
     varying = field.varying(*variables)
     fixed, rest = separate(field, value, varying)
-    groups: dict[tuple[int, ...], PolyElement] = {}
-    for m, c in rest.numerator().expanded().items():
-        key = tuple(k if i in varying else 0 for i, k in enumerate(m))
-        groups.setdefault(key, field.ring.zero)[field.ring.monomial_ldiv(m, key)] = c
+    groups = by_monomial(rest.numerator().expanded(), varying)
     return [
         (
             field.expr((fixed * field.from_polynomial(f)).irreducible()),
@@ -115,13 +113,34 @@ def _roots_split(e: Expr, v: Symbol) -> Expr | None:
     return None if value is None or has(value, v) else value
 
 
+def _one_term(e: Expr, v: Symbol) -> Expr:
+    """Keep one coefficient, by the functions of ``v``, of the numerator and the denominator.
+
+    Where those functions are independent, this strips a factor that depends on ``v``.
+    """
+    field, value = convert(e)
+    varying = field.varying(v)
+    fixed, rest = separate(field, value, varying)
+    top, bottom = (by_monomial(f.expanded(), varying) for f in (rest.numerator(), rest.denominator()))
+    shared = sorted(top.keys() & bottom.keys(), key=lambda m: (len(bottom[m]), m))
+    first, second = (shared[0], shared[0]) if shared else (min(top), min(bottom))
+    ratio = field.from_polynomial(top[first]) / field.from_polynomial(bottom[second])
+    return field.expr((fixed * ratio).irreducible())
+
+
+def _eliminations(e: Expr, v: Symbol) -> Iterator[Expr]:
+    """Yield guesses at how ``e`` reads without ``v``."""
+    yield _one_term(e, v)
+    trials = chain([_roots_split(e, v)], (at(e, {v: value}) for value in SIMPLE_VALUES))
+    yield from (trial for trial in trials if trial is not None)
+
+
 def without(e: Expr, *variables: Symbol) -> Expr:
     """Rewrite ``e``, which does not depend on ``variables``, so that it does not hold them."""
     e = normal(e)
     for v in variables:
         if has(e, v):
-            trials = chain([_roots_split(e, v)], (at(e, {v: value}) for value in SIMPLE_VALUES))
-            found = next((t for t in trials if t is not None and is_zero(minus(t, e))), None)
+            found = next((t for t in _eliminations(e, v) if is_zero(minus(t, e))), None)
             if found is None:
                 raise TooHard("a variable does not cancel")
             e = found
@@ -133,10 +152,10 @@ def part_without(e: Expr, keep: Symbol, drop: Symbol) -> Expr:
     part = part_with(e, keep)
     if not has(part, drop):
         return part
-    for value in SIMPLE_VALUES:
-        if trial := at(part, {drop: value}):
+    for trial in _eliminations(part, drop):
+        if trial != 0 and not depends_on(over(part, trial), keep):
             return part_with(trial, keep)
-    raise TooHard("no regular point")
+    raise TooHard("the variables do not separate")
 
 
 def power(e: Expr, n: Expr) -> Expr:

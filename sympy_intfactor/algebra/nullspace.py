@@ -14,7 +14,7 @@ from sympy.core import Symbol
 from sympy.polys.rings import PolyElement
 
 from .effort import TooHard, check_clock
-from .factored import Factored, Monomial
+from .factored import Factored, Monomial, by_monomial
 from .field import Field
 from .forms import involves
 from .probes import PRIME, digest
@@ -47,7 +47,7 @@ class LinearSystem:
         self.modular = not algebraic or len(columns) > MOST_ALGEBRAIC_UNKNOWNS
         # A prime field may lack the constant roots, so there they count as variables.
         rows = varying + roots if self.modular else varying
-        self.split = [[_by_monomial(f, rows) for f in group] for group in polynomials]
+        self.split = [[by_monomial(f, rows) for f in group] for group in polynomials]
 
     def _exact(self, j: int, rows: set[Row] | None = None) -> dict[Row, Factored]:
         entries: dict[Row, PolyElement] = {}
@@ -91,17 +91,6 @@ def combination(
         if relation.pop(last, None):
             return relation
     return None
-
-
-def _by_monomial(f: PolyElement, indices: list[int]) -> dict[Monomial, PolyElement]:
-    mask = [i in indices for i in range(f.ring.ngens)]
-    groups: dict[Monomial, PolyElement] = {}
-    for m, c in f.items():
-        key = tuple(k if varies else 0 for k, varies in zip(m, mask))
-        if key not in groups:
-            groups[key] = f.ring.zero
-        groups[key][f.ring.monomial_ldiv(m, key)] = c
-    return groups
 
 
 def _residues(

@@ -5,7 +5,9 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import reduce
 from hashlib import blake2b
+from operator import mul
 from typing import Any
 
 from mpmath.ctx_mp import MPContext
@@ -96,7 +98,7 @@ class Point:
         point = Point(self.index, self.signed, {**self.given, **values}, self.bits)
         kept = {e: value for e, value in self.known.items() if symbols_of(e).isdisjoint(values)}
         point.known.update(kept)
-        point.real = not any(value.imag for value in point.known.values())
+        point.real = context().mpc not in map(type, point.known.values())
         return point
 
     def __call__(self, e: Expr) -> Any:
@@ -140,7 +142,7 @@ class Point:
         if e.is_Add:
             return self._sum([self._value(a) for a in e.args])
         if e.is_Mul:
-            return mp.fprod([self._value(a) for a in e.args])
+            return reduce(mul, [self._value(a) for a in e.args])
         if e.is_Pow:
             base = self._value(e.base)
             return base ** (e.exp.p if e.exp.is_Integer else self._moderate(self._value(e.exp)))
@@ -202,7 +204,8 @@ class Point:
         low = self._value(ends[0]) if len(ends) == 2 else high * 0.875
         total = self.mp.zero
         for node in (0.2113, 0.7887) if high != low else ():
-            inner = self.moved({u: low + node * (high - low)})
+            values = {**self.given, u: low + node * (high - low)}
+            inner = Point(self.index, self.signed, values, self.bits)
             total += inner(e.function)
             self.real = self.real and inner.real
         return total * (high - low) / 2

@@ -5,12 +5,13 @@ from __future__ import annotations
 from sympy.core import Expr, Symbol
 from sympy.core.cache import cacheit
 
-from ..algebra.calculus import fresh, has, over, size
+from ..algebra.calculus import fresh, has, nodes, over, size
 from ..algebra.effort import TooHard
 from ..algebra.field import normal
-from ..algebra.forms import without
+from ..algebra.forms import square_root, without
 from ..algebra.integration import integrate
 from ..algebra.isolation import isolate
+from ..algebra.probes import depends_on
 from ..equation import Equation
 from .elementary import elementary_integral
 from .levels import simplest_level
@@ -44,7 +45,12 @@ class Coordinates:
             raise TooHard("the invariant cannot be inverted")
         lost, inverse, self._kept, speed = min(choices, key=lambda choice: size(choice[1]) > 12)
         shift = integrate(1 / speed.xreplace({lost: inverse}), self._kept)
-        shift = shift.xreplace({inverse: lost}).xreplace({self.r: invariant})
+        shift = shift.xreplace({self.r: invariant})
+        # The inverse may have turned y into sqrt(y**2).
+        roots = [n for n in nodes(shift) if n.is_Pow and n.exp.is_Rational and n.exp.q == 2]
+        plain = shift.xreplace({n: square_root(n.base) ** n.exp.p for n in roots})
+        if roots and not depends_on(symmetry.applied(equation, plain), x, y):
+            shift = plain
         self.slope_is_dr_ds = xi != 0
         self._up = {self.r: invariant, self.s: shift}
         self._down = [(lost, inverse)]
@@ -54,12 +60,12 @@ class Coordinates:
         rate = over(dr, ds) if self.slope_is_dr_ds else over(ds, dr)
         for v in equation.jet[1:]:
             w, value = fresh("w", equation.phi, *equation.variables, *self.jet), normal(rate)
-            roots = isolate(value, w, v)
-            if len(roots) != 1:
+            solved = isolate(value, w, v)
+            if len(solved) != 1:
                 raise TooHard("the invariants cannot be inverted")
             self.jet.append(w)
             self._up[w] = value
-            self._down.append((v, roots[0]))
+            self._down.append((v, solved[0]))
             rate = over(equation.total(value), dr)
         self._last_rate = rate
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 
 from sympy.core import Expr, S
 
-from ..algebra.calculus import diff, has, minus, over, plus, split, times
+from ..algebra.calculus import diff, has, minus, over, plus, size, split, times
 from ..algebra.effort import TooHard
 from ..algebra.field import normal
 from ..algebra.forms import numerator_denominator, part_without, simplest, without
@@ -14,6 +14,7 @@ from ..algebra.integration import Integrator, exp_integral, integrate, potential
 from ..algebra.probes import depends_on, is_zero
 from ..equation import Equation
 
+MOST_NODES = 250
 # A class returns a first integral or None. Its second argument does the last quadratures.
 Class = Callable[[Equation, Integrator], Expr | None]
 
@@ -96,7 +97,7 @@ def elementary_integral(
 ) -> tuple[str, Expr] | None:
     """Return the name of the first class that fits, and a first integral."""
     equation = Equation(equation.x, equation.jet, simplest(normal(equation.phi), equation.phi))
-    for name, method in classes:
+    for name, method in classes if size(equation.phi) <= MOST_NODES else ELEMENTARY[:1]:
         try:
             integral = method(equation, last)
             if integral is not None and equation.conserves(integral):

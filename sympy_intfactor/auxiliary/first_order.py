@@ -7,7 +7,7 @@ from itertools import islice
 from sympy.core import Expr, S
 from sympy.core.cache import cacheit
 
-from ..algebra.calculus import diff, minus, plus, size, times
+from ..algebra.calculus import diff, minus, plus, times
 from ..algebra.effort import TooHard
 from ..algebra.field import normal
 from ..algebra.forms import coefficients, numerator_denominator
@@ -19,8 +19,6 @@ from .coordinates import Coordinates
 from .elementary import ELEMENTARY, elementary_integral, for_inverse, from_factor
 from .linear import basis
 from .symmetries import Symmetry, point_symmetries
-
-MOST_NODES = 300
 
 
 def by_symmetry(equation: Equation, symmetry: Symmetry, last: Integrator) -> Expr | None:
@@ -39,8 +37,6 @@ def by_symmetry(equation: Equation, symmetry: Symmetry, last: Integrator) -> Exp
 
 def symmetric(equation: Equation, last: Integrator) -> Expr | None:
     """Homogeneous with weights, a function of y + kx, and their projective kin."""
-    if size(equation.phi) > MOST_NODES:
-        return None
     integrals = (by_symmetry(equation, s, last) for s in islice(point_symmetries(equation, 2), 3))
     return next((integral for integral in integrals if integral is not None), None)
 
@@ -59,8 +55,6 @@ def riccati(equation: Equation, last: Integrator) -> Expr | None:
 
 def polynomial_reciprocal(equation: Equation, last: Integrator) -> Expr | None:
     """Q dy - P dx has a factor 1/V with V a polynomial."""
-    if size(equation.phi) > MOST_NODES:
-        return None
     (x, y), (p, q) = equation.variables, numerator_denominator(equation.phi)
     v = Linear.unknown((x, y))
     condition = v.diff(x) * q + v.diff(y) * p - v * plus(diff(q, x), diff(p, y))

@@ -14,7 +14,7 @@ from ..algebra.calculus import diff, fresh, has, nodes, size
 from ..algebra.effort import TooHard
 from ..algebra.field import normal
 from ..algebra.forms import coefficients, factors, part_with, power, simplest, square_root, without
-from ..algebra.integration import exp_integral, integrate
+from ..algebra.integration import exp_integral, integrate, integrate_up_to_sign
 from ..algebra.integration.substitution import in_terms_of, kernels_of, power_variables
 from ..algebra.operators import Block, Linear, monomials, solutions
 from ..algebra.probes import depends_on, looks_negative
@@ -65,12 +65,12 @@ def _in_this_variable(a: Expr, b: Expr, x: Symbol) -> Basis | None:
         if (u := _with_polynomial(rate, a, b, x)) is not None:
             return _from_one(u, a, x)
     special = special_solutions(invariant, x)
-    return special and Basis(*special).times(exp_integral(a / 2, x))
+    return special and Basis(*special).times(exp_integral(a / 2, x, like=special[0]))
 
 
 def _from_one(u: Expr, a: Expr, x: Symbol) -> Basis:
     """Find a second solution by reduction of order."""
-    second = u * integrate(exp_integral(a, x) / u**2, x)
+    second = u * integrate_up_to_sign(exp_integral(a, x) / u**2, x)
     return _pair(u, simplest(second, part_with(second, x)), x)
 
 

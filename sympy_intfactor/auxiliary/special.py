@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from sympy.core import Expr, Rational, S, Symbol
-from sympy.functions import airyai, airybi, besseli, besselj, besselk, bessely, exp, hyper
+from sympy.functions import airyai, airybi, besseli, besselj, besselk, bessely, cos, cosh, exp, hyper, sin, sinh
 
 from ..algebra.calculus import diff, has
 from ..algebra.field import normal
@@ -69,10 +69,14 @@ def _airy(invariant: Expr, x: Symbol) -> Solutions | None:
 
 def _cylinder(strength: Expr, order: Expr, shape: Expr) -> Solutions:
     """Return cylinder functions of sqrt(-strength)*shape, and z times their Wronskian in z."""
-    if looks_negative(strength):
-        z = square_root(-strength) * shape
+    oscillates = looks_negative(strength)
+    scale = square_root(-strength if oscillates else strength)
+    z = scale * shape
+    if order == S.Half:
+        one, two = (cos(z), sin(z)) if oscillates else (cosh(z), sinh(z))
+        return one * power(shape, -S.Half), two * power(shape, -S.Half), scale
+    if oscillates:
         return besselj(order, z), bessely(order, z), 2 / S.Pi
-    z = square_root(strength) * shape
     return besseli(order, z), besselk(order, z), S.NegativeOne
 
 

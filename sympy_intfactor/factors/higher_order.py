@@ -24,7 +24,7 @@ def factors_higher_order(equation: Equation, integrals: Integrals) -> Iterator[F
         raise NoFactor("the first-order equation is of no known class")
     missing = [v for v in (equation.y, equation.x) if equation.lacks(v)]
     for v in missing:
-        with suppress(NoFactor, TooHard):
+        with suppress(TooHard):
             yield from missing_variable(equation, v, integrals)
     with suppress(NoFactor):
         yield from factors_polynomial(equation)

@@ -16,7 +16,7 @@ from ..auxiliary.first_order import first_order_integral
 from ..auxiliary.levels import simplest_level
 from ..auxiliary.symmetries import Symmetry
 from ..equation import Equation
-from .factor import Factor, NoFactor
+from .factor import Factor
 
 Integrals = Callable[[Equation], Iterable[Expr]]
 
@@ -44,5 +44,4 @@ def missing_variable(
         shift, case = Symmetry(S.One, S.Zero), "the independent variable is missing"
     else:
         shift, case = Symmetry(S.Zero, S.One), "the unknown itself is missing"
-    yield from by_invariants(equation, shift, case, integrals)
-    raise NoFactor(f"{case}, but the equation of lower order is of no known class")
+    return by_invariants(equation, shift, case, integrals)

@@ -12,7 +12,7 @@ from ..algebra.calculus import diff, has, nodes
 from ..algebra.effort import TooHard
 from ..algebra.field import normal
 from ..algebra.forms import coefficients, without
-from ..algebra.integration import exp_integral, integrate
+from ..algebra.integration import exp_integral, integrate, integrate_up_to_sign
 from ..algebra.probes import is_zero
 from ..auxiliary.levels import simplest_level
 from ..auxiliary.linear import Basis, basis
@@ -78,7 +78,7 @@ def _superposition(
     equation: Equation, in_y: Expr, alpha: Expr, beta: Expr, solved: Basis
 ) -> Superposition:
     x, y, p = equation.variables
-    u = integrate(in_y, y, [x])
+    u = integrate(in_y, y, [x]) if has(in_y, x) else integrate_up_to_sign(in_y, y)
     if any(isinstance(e, Integral) and has(e.function, x) for e in nodes(u)):
         raise TooHard("the integral by y depends on x")
     slope, (one, two, wronskian) = normal(equation.total(u)), solved

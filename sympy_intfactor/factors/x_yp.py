@@ -13,9 +13,9 @@ from contextlib import suppress
 from sympy.core import Expr, S
 from sympy.functions import exp
 
-from ..algebra.calculus import diff, minus, over, times
+from ..algebra.calculus import diff, has, minus, over, times
 from ..algebra.field import normal
-from ..algebra.forms import part_without, without
+from ..algebra.forms import coefficients, factors, numerator_denominator, part_with, part_without, without
 from ..algebra.integration import exp_integral, integrate
 from ..algebra.probes import depends_on, is_zero
 from ..auxiliary.linear import basis
@@ -28,8 +28,20 @@ from .x_y import factors_x_y
 def factors_x_yp(equation: Equation) -> Iterator[Factor]:
     if equation.lacks(equation.y):
         yield from missing_variable(equation, equation.y)
+        yield from factors_without_y(equation)
     else:
         yield from factors_with_y(equation)
+
+
+def factors_without_y(equation: Equation) -> Iterator[Factor]:
+    """A first integral F(x, p) + k y leaves no y in the equation, and F_p in its denominator."""
+    p = equation.jet[1]
+    denominator = part_with(numerator_denominator(equation.phi)[1], p)
+    for k in range(4) if denominator != 1 else ():
+        mu = lemma_2(equation, denominator / p**k)
+        if mu is not None and is_factor(equation, mu):
+            yield Factor(mu, "the denominator")
+    raise NoFactor("a variable is missing, but the first-order equation is of no known class")
 
 
 def factors_with_y(equation: Equation) -> Iterator[Factor]:
@@ -99,7 +111,10 @@ def lemma_3(equation: Equation, upsilon: Expr) -> Iterator[tuple[str, Expr]]:
     else:
         return
     if q is not None and not depends_on(q, y, p) and not is_zero(q):
-        yield case, p + without(q, y, p)
+        # q is long, but p + q is usually a visible factor of Upsilon.
+        lines = (coefficients(f, p, 1) for f, k in factors(upsilon) if k > 0 and has(f, p))
+        seen = (c[0] / c[1] for c in lines if c and is_zero(minus(q, over(c[0], c[1]))))
+        yield case, p + without(next(seen, q), y, p)
 
 
 def case_a(equation: Equation, h: Expr) -> Expr:

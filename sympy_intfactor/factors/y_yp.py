@@ -8,15 +8,15 @@ from ..algebra.field import normal
 from ..equation import Equation
 from .factor import Factor, Superposition
 from .invariants import missing_variable
-from .x_yp import factors_with_y
+from .x_yp import factors_with_y, factors_without_y
 
 
 def factors_y_yp(equation: Equation) -> Iterator[Factor]:
     if equation.lacks(equation.x):
         yield from missing_variable(equation, equation.x)
-    else:
-        for factor in factors_with_y(equation.exchanged()):
-            yield _exchanged(equation, factor)
+    search = factors_without_y if equation.lacks(equation.x) else factors_with_y
+    for factor in search(equation.exchanged()):
+        yield _exchanged(equation, factor)
 
 
 def _exchanged(equation: Equation, factor: Factor) -> Factor:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 from sympy.core import Expr, Symbol
@@ -85,6 +87,20 @@ def is_single_valued(e: Expr) -> bool:
     )
 
 
+def _samples(
+    curve: Curve, ode: Expr, constants: Sequence[Symbol], positive: Sequence[Symbol]
+) -> Iterator[tuple[Point, bool]]:
+    """Yield points on the curve, and whether the ODE holds at each."""
+    for index in range(SAMPLES):
+        point = Point(index, signed=index > 0)
+        point = point.moved({v: abs(point(v)) for v in positive})
+        try:
+            point = curve.prolong(curve.project(point, [*constants[::-1], curve.unknowns[0]]))
+            yield point, point.annuls(ode)
+        except NoValue:
+            continue
+
+
 def solves(
     relation: Relation, ode: Expr, x: Symbol, jet: Sequence[Symbol], constants: Sequence[Symbol]
 ) -> bool:
@@ -97,22 +113,27 @@ def solves(
     curve, strict = Curve(relation, x, jet), is_single_valued(ode)
     if not curve.unknowns:
         return False
-    held = {True: 0, False: 0}
-    failed, general = 0, not constants
-    for index in range(SAMPLES):
-        point = Point(index, signed=index > 0)
-        if not strict:
-            point = point.moved({v: abs(point(v)) for v in (x, *jet[:1])})
-        try:
-            point = curve.prolong(curve.project(point, [*constants[::-1], curve.unknowns[0]]))
-            holds = point.annuls(ode)
+    real = others = failed = 0
+    general = not constants
+    for point, holds in _samples(curve, ode, constants, () if strict else (x, jet[0])):
+        with suppress(NoValue):
             general = general or (holds and curve.is_general(point, constants))
-        except NoValue:
-            continue
-        held[point.real] += holds
+        real += holds and point.real
+        others += holds and not point.real
         failed += point.real and not holds
         if failed and strict:
             return False
-        if held[True] >= (4 if strict else 2) or (held[False] >= 10 and not failed):
+        if real >= (4 if strict else 2) or (real + others >= 6 and not failed):
             return general
-    return general and sum(held.values()) >= 2 and (held[True] >= 2 or not failed)
+    return general and real + others >= 2 and not failed
+
+
+def holds_widely(
+    relation: Relation, ode: Expr, x: Symbol, jet: Sequence[Symbol], constants: Sequence[Symbol]
+) -> bool:
+    """Tell whether a solution holds at a fair share of points, and not in a corner alone."""
+    if is_single_valued(ode):
+        return True
+    samples = _samples(Curve(relation, x, jet), ode, constants, (x, jet[0]))
+    verdicts = [holds for _, holds in islice(samples, 16)]
+    return 5 * sum(verdicts) >= 2 * len(verdicts)

@@ -10,12 +10,12 @@ from sympy.core.cache import cacheit
 from sympy.functions import cosh, exp, log, sinh
 from sympy.integrals.integrals import Integral
 
-from ..algebra.calculus import has, is_finite, minus, nodes, plus, size, split, symbols_of
+from ..algebra.calculus import has, is_finite, nodes, plus, size, split, symbols_of
 from ..algebra.effort import TooHard
 from ..algebra.field import normal
 from ..algebra.forms import as_quotients, coefficients
 from ..algebra.isolation import isolate, linear_terms
-from ..algebra.probes import is_ever_real, is_zero
+from ..algebra.probes import NoValue, Point, is_ever_real, is_zero
 from ..translation import constant, constants_in
 from .relation import Relation
 
@@ -133,13 +133,42 @@ def _disguises(e: Expr) -> list[Expr]:
 def _renamings(sides: Tuple) -> Iterator[Tuple]:
     for g in _disguises(sides):
         for c in reversed(constants_in(g)):
-            for root in isolate(g, _POSITIVE, c)[:1]:
+            roots = isolate(g, _POSITIVE, c)
+            # Choosing one of two roots would lose the solutions that the other one gives.
+            is_even = len(roots) == 2 and is_zero(roots[0] + roots[1])
+            if is_even and sides.xreplace({c: -c}) == sides:
+                roots.pop()
+            for root in roots if len(roots) == 1 else ():
                 # A positive symbol lets sqrt(k**2) become k. Elsewhere it would bring in I.
                 linear = not any(n.is_Function or (n.is_Pow and n.exp != -1) for n in nodes(root))
                 root = root.xreplace({_POSITIVE: c}) if linear else root
                 renamed = sides.xreplace({g: c if linear else _POSITIVE, c: root})
                 if is_finite(renamed):
                     yield Tuple(*map(regroup, renamed)).xreplace({_POSITIVE: c})
+
+
+def _renamed(sides: Tuple) -> Tuple:
+    for _ in range(MOST_ROUNDS):
+        shorter = next((s for s in _renamings(sides) if cost(s) < cost(sides)), None)
+        if shorter is None:
+            break
+        sides = shorter
+    return sides
+
+
+def _absorbed(sides: Tuple) -> Tuple:
+    """Move each positive factor into a neighbouring power of a sum, whose constants may take it."""
+    moves = {}
+    for node in nodes(sides):
+        if node.is_Mul:
+            fixed, rest = split(node, *_variables(node))
+            scale = -fixed if fixed.could_extract_minus_sign() else fixed
+            powers = [f for f in Mul.make_args(rest) if f.is_Pow and f.base.is_Add and constants_in(f.base)]
+            if powers and scale != 1 and not constants_in(scale):
+                base, n = powers[-1].args
+                inside = Add(*(regroup(c * scale ** (1 / n)) * t for t, c in _gathered(base).items()))
+                moves[node] = node / (scale * powers[-1]) * inside**n
+    return sides.xreplace(moves)
 
 
 def _real_form(sides: Tuple) -> Tuple:
@@ -158,12 +187,9 @@ def tidy(sides: Tuple) -> Tuple:
     if size(sides) > MOST_NODES:
         return sides
     try:
-        sides = Tuple(*(polish(regroup(side)) for side in sides))
-        for _ in range(MOST_ROUNDS):
-            shorter = next((s for s in _renamings(sides) if cost(s) < cost(sides)), None)
-            if shorter is None:
-                break
-            sides = shorter
+        sides = _renamed(Tuple(*(polish(regroup(side)) for side in sides)))
+        if (absorbed := _absorbed(sides)) != sides:
+            sides = min(sides, _renamed(absorbed), key=cost)
         sides = _real_form(sides)
     except TooHard:
         pass
@@ -195,8 +221,18 @@ def _same_family(a: Relation, b: Relation) -> bool:
     constants = constants_in(second)
     angles = [n.args[0] for n in nodes(second) if n.func.__name__ in ("sin", "cos")]
     images = [[c, -c, *([c + S.Pi] if any(has(t, c) for t in angles) else [])] for c in constants]
-    for image in product(*images):
-        other = second.xreplace(dict(zip(constants, image)))
-        if is_zero(minus(first, other)) or (not a.lhs.is_Symbol and is_zero(plus(first, other))):
-            return True
-    return False
+    samples = [Point(index, signed=index > 1) for index in range(4)]
+
+    def agree(point: Point, image: Sequence[Expr], sign: int) -> bool | None:
+        try:
+            other = point.moved(dict(zip(constants, map(point, image))))(second)
+            return abs(point(first) - sign * other) <= 1e-30 * abs(other)
+        except NoValue:
+            return None
+
+    return a == b or any(
+        all(agree(point, image, sign) is not False for point in samples)
+        and any(agree(point, image, sign) for point in samples)
+        for image in product(*images)
+        for sign in ((1,) if a.lhs.is_Symbol else (1, -1))
+    )

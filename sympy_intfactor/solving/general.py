@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from sympy.core import Expr, Tuple
+from sympy.integrals.integrals import Integral
 
 from ..equation import Equation
 from ..translation import constant, constants_in
-from .check import solves
+from .check import holds_widely, solves
 from .constants import distinct, renumbered, tidy_all
 from .relation import Goal, Relation
 
@@ -28,7 +29,12 @@ class General(Goal):
                 checked = [implicit]
             found += checked
         pairs = zip(tidy_all(found), map(renumbered, found))
-        return distinct([new if new == old or self.is_solved_by(new) else old for new, old in pairs])
+        found = distinct([new if new == old or self.is_solved_by(new) else old for new, old in pairs])
+        # Under an integral, a reader could not see the region to which a root confines it.
+        hidden = (r for r in found if r.difference.has(Integral))
+        if all(holds_widely(r, self.ode, self.x, self.jet, constants_in(r.difference)) for r in hidden):
+            return found
+        return []
 
     def is_solved_by(self, relation: Relation) -> bool:
         constants = constants_in(Tuple(*relation))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from sympy.core import Expr, Symbol, Tuple
 
-from ..algebra.calculus import diff, fresh, has
+from ..algebra.calculus import diff, fresh, has, size
 from ..algebra.field import normal
 from ..algebra.isolation import isolate
 from ..algebra.probes import is_zero
@@ -16,6 +16,8 @@ from ..equation import Equation
 from ..translation import constant
 from .constants import tidy
 from .relation import Relation
+
+MOST_NODES = 60
 
 
 def along_slope(
@@ -29,7 +31,7 @@ def along_slope(
         roots = isolate(*level, v)
         for root in roots:
             gap = dv_dw - diff(root, w)
-            if has(root, p) and not is_zero(gap):
+            if has(root, p) and size(root) <= MOST_NODES and not is_zero(gap):
                 found = first_order_integral(Equation(p, (w,), normal(diff(root, p) / gap)))
                 if found:
                     yield v, root, w, found[1]

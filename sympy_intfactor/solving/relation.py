@@ -34,7 +34,8 @@ class Relation(NamedTuple):
     def roots(self, y: Symbol, negative_roots: bool = False) -> list[Expr]:
         """Solve for ``y``, unless the result would be much longer than the relation."""
         roots = isolate(self.lhs, self.rhs, y, negative_roots=negative_roots)
-        longest = 3 * (size(self.lhs) + size(self.rhs)) + 20
+        length = size(self.lhs) + size(self.rhs)
+        longest = length + min(2 * length + 20, 70)
         return roots if len(roots) <= 4 and all(size(r) <= longest for r in roots) else []
 
 

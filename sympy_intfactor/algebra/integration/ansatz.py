@@ -21,8 +21,9 @@ from ..probes import looks_negative
 MOST_CANDIDATES = 48
 
 
-def integrate_by_ansatz(f: Expr, v: Symbol) -> Expr | None:
-    gaussian = _gaussian(f, v)
+def integrate_by_ansatz(f: Expr, v: Symbol, special: bool) -> Expr | None:
+    """With ``special``, the result may hold an error function."""
+    gaussian = _gaussian(f, v) if special else ()
     field, rates = _differential_field([f, v, *gaussian[:1]], v)
     varying = field.varying(v)
     fixed, target = separate(field, field(f).irreducible(), varying)
@@ -40,13 +41,16 @@ def integrate_by_ansatz(f: Expr, v: Symbol) -> Expr | None:
         )
 
     poles = {g: k for g, k in target.factors.items() if k < 0}
+    # Differentiation raises the order of a pole, but not where a cosine's square hides it.
+    cosines = [i for i in rates if isinstance(field.kernels[i], (cos, cosh))]
+    hidden = {g for i in cosines if i in field.relations for g in field.relations[i][1].factors}
     gauge = field.product(
-        field.from_polynomial(g) ** (k + 1) for g, k in poles.items() if len(g) > 1
+        field.from_polynomial(g) ** (k + (g not in hidden)) for g, k in poles.items() if len(g) > 1
     )
     terms = [
         gauge * field.monomial(m) for m in _candidates(field, target / gauge, rates, rate(gauge), v)
     ]
-    logs = [field.generator(i) for i in rates if isinstance(field.kernels[i], (cos, cosh))]
+    logs = [field.generator(i) for i in cosines]
     logs += [field.from_polynomial(g) for g in poles]
     bottoms = [g for r in rates.values() for g, k in r.factors.items() if k < 0 and len(g) > 1]
     logs += [field.from_polynomial(g) for g in bottoms]

@@ -6,13 +6,13 @@ from collections.abc import Callable, Sequence
 
 from sympy.core import Add, Expr, Mul, S, Symbol
 from sympy.core.cache import cacheit
-from sympy.functions import log
+from sympy.functions import atan, log, tan
 from sympy.integrals.integrals import Integral
 
 from ..calculus import diff, evaluated, fresh, has, minus, quadrature, size, split, times
 from ..effort import TooHard
 from ..field import normal
-from ..forms import as_quotients, collected, simplest, square_root, terms_in
+from ..forms import as_quotients, coefficients, collected, simplest, square_root, terms_in
 from ..probes import looks_negative, vanishes
 from .algebraic import integrate_algebraic
 from .ansatz import integrate_by_ansatz
@@ -74,6 +74,13 @@ def integrate_root(square: Expr, v: Symbol) -> Expr:
     return constant * quadrature(f, v)
 
 
+def integrate_up_to_sign(f: Expr, v: Symbol) -> Expr:
+    """Integrate ``f`` or ``-f``, whichever reads better."""
+    roots = kernels_of(f, v)
+    is_root = roots and all(k.is_Pow and k.exp == S.Half for k in roots)
+    return integrate_root(f**2, v) if is_root and not kernels_of(normal(f**2), v) else integrate(f, v)
+
+
 def _checked(f: Expr, v: Symbol, either_sign: bool) -> Expr | None:
     try:
         found = _closed_form(f, v, either_sign, MOST_SUBSTITUTIONS)
@@ -96,15 +103,24 @@ def _closed_form(f: Expr, v: Symbol, either_sign: bool, depth: int) -> Expr | No
     if found is None:
         found = integrate_algebraic(f, v, either_sign)
     if found is None and kernels_of(f, v):
-        found = integrate_by_ansatz(f, v)
+        found = integrate_by_ansatz(f, v, special=depth == MOST_SUBSTITUTIONS)
     if depth and (found is None or found.count(Integral) > f.count(Integral) == 0):
         found = _by_substitution(f, v, either_sign, depth)
     return None if found is None else Add(*(constant * t for t in Add.make_args(found)))
 
 
 def _power_rule(f: Expr, v: Symbol) -> Expr | None:
-    if not all(k.is_Pow and k.base == v and not has(k.exp, v) for k in kernels_of(f, v)):
+    """Integrate a sum of powers of v, or of one linear function of v."""
+    kernels = kernels_of(f, v)
+    bases = {k.base if k.is_Pow and not has(k.exp, v) else None for k in kernels} or {v}
+    line = bases.pop()
+    if bases or line is None:
         return None
+    if line != v:
+        t = fresh("t", f)
+        g = in_terms_of(f, v, line, t) if coefficients(line, v, 1) else None
+        found = None if g is None or any(k.base != t for k in kernels_of(g, t)) else _power_rule(g, t)
+        return found and found.xreplace({t: line})
     total = S.Zero
     for c, term in terms_in(f, v):
         powers = [g.as_base_exp() for g in Mul.make_args(term) if g != 1]
@@ -125,7 +141,7 @@ def _by_substitution(f: Expr, v: Symbol, either_sign: bool, depth: int) -> Expr 
     for *_, g, u, w in sorted(simpler)[:3]:
         found = _closed_form(g, u, either_sign, depth - 1)
         if found is not None:
-            return found.xreplace({u: w})
+            return found.xreplace({u: w, **({atan(u): w.args[0]} if w.func == tan else {})})
     return None
 
 

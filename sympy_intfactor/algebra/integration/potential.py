@@ -36,6 +36,9 @@ def exp_integral(f: Expr, v: Symbol, like: Expr = S.One) -> Expr:
     for root in nodes(like):
         if root.is_Pow and root.exp.is_Rational and root.exp.q == 2 and has(root, v):
             result *= _take_root(exponents, root.base, v)
+    for root in nodes(like):
+        if root.is_Pow and not root.exp.is_Integer and normal(-root.base) in exponents:
+            exponents[root.base] = exponents.pop(normal(-root.base))
     halves = [base for base, n in exponents.items() if n.is_Rational and n.q == 2]
     if len(halves) > 1:
         result *= _take_root(exponents, normal(Mul(*halves)), v)
