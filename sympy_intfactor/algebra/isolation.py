@@ -182,7 +182,8 @@ class _Isolation:
             inner = Mul(*(f.as_base_exp()[0] ** normal(n / k) for f, n in zip(lhs.args, exponents)))
             return [(inner, root) for root in self._roots(rhs, k)]
         kinds = {term.func for _, term in linear_terms(lhs, v)}
-        if log in kinds and kinds <= {log, atanh} and (found := exponentiated(lhs, v)):
+        merging = {log, atanh, Symbol} if lhs.has(exp) else {log, atanh}
+        if log in kinds and kinds <= merging and (found := exponentiated(lhs, v)):
             return [(found[1], exp(rhs / found[0]))]
         if kinds == {atan} and (found := tangent_of(lhs, v)):
             return [(found[1], tan(rhs / found[0]))]

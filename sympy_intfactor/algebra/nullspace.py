@@ -24,7 +24,7 @@ Term = tuple[int, int, Monomial, int]
 Row = tuple[int, Monomial]
 MOST_UNKNOWNS = 60
 MOST_ALGEBRAIC_UNKNOWNS = 24
-MOST_TERMS = 400_000
+MOST_TERMS = 80_000
 
 
 class LinearSystem:

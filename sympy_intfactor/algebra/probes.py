@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from functools import reduce
+from functools import lru_cache, reduce
 from hashlib import blake2b
 from operator import mul
 from typing import Any
@@ -70,6 +70,12 @@ def context() -> Any:
     if not hasattr(_local, "context"):
         _local.context = MPContext()
     return _local.context
+
+
+@lru_cache(maxsize=512)
+def _call(mp: Any, bits: int, name: str, *args: Any) -> Any:
+    """The same points recur in every test, and special functions are slow."""
+    return getattr(mp, name)(*args)
 
 
 class Point:
@@ -192,7 +198,7 @@ class Point:
             return mp.lambertw(args[0], int(args[1]))
         if name not in ("log", "atan", "asinh", "tanh", "LambertW", "Abs"):
             self._moderate(args[-1])
-        return getattr(mp, _MPMATH_NAMES.get(name, name))(*args)
+        return _call(mp, mp.prec, _MPMATH_NAMES.get(name, name), *args)
 
     def _integral(self, e: Integral) -> Any:
         """Stand in for the integral by a two-point rule.
@@ -231,8 +237,8 @@ def _probe(e: Expr, signed: bool, wanted: int) -> bool | None:
             continue
         if not point.real:
             others.append(zero)
-            if len(others) >= 8 and not any(others) and not real_zeros:
-                return False
+            if len(others) >= 2 * wanted and len(set(others)) == 1 and not real_zeros:
+                return zero
         elif not zero:
             return False
         else:

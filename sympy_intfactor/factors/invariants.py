@@ -7,7 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 
-from sympy.core import Expr, S, Symbol
+from sympy.core import Expr, S, Symbol, Tuple
+from sympy.core.relational import Equality
 
 from ..algebra.calculus import diff
 from ..algebra.field import normal
@@ -16,6 +17,7 @@ from ..auxiliary.first_order import first_order_integral
 from ..auxiliary.levels import simplest_level
 from ..auxiliary.symmetries import Symmetry
 from ..equation import Equation
+from ..steps import note
 from .factor import Factor
 
 Integrals = Callable[[Equation], Iterable[Expr]]
@@ -30,7 +32,11 @@ def by_invariants(
     equation: Equation, symmetry: Symmetry, case: str, integrals: Integrals = first_order_integrals
 ) -> Iterator[Factor]:
     coordinates = canonical_coordinates(equation, symmetry)
-    for lowered in integrals(coordinates.reduced()):
+    reduced = coordinates.reduced()
+    if reduced.order > 1:
+        names = Tuple(reduced.x, reduced.y)
+        note("The order drops in the invariants", Equality(names, coordinates.up(names), evaluate=False))
+    for lowered in integrals(reduced):
         integral = coordinates.up(lowered)
         top = coordinates.jet[-1]
         mu = coordinates.up(normal(diff(lowered, top))) * normal(diff(coordinates.up(top), equation.jet[-1]))

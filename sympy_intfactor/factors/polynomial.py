@@ -19,14 +19,14 @@ from ..algebra.probes import depends_on
 from ..equation import Equation
 from .factor import Factor, NoFactor, conditions, is_factor
 
-MOST_NODES = 250
+MOST_NODES = 150
 
 
 def factors_polynomial(equation: Equation) -> Iterator[Factor]:
-    if size(equation.phi) > MOST_NODES:
-        raise NoFactor("the equation is too large for an ansatz")
     if is_factor(equation, equation.leading):
         yield Factor(equation.leading, "the equation is exact")
+    if size(equation.phi) > MOST_NODES:
+        raise NoFactor("the equation is too large for an ansatz")
     variables, n = equation.variables, equation.order
     if n == 2:
         powers = [m for m in monomials(range(5), range(5), range(4), degree=6) if sum(m[:2]) <= 4]

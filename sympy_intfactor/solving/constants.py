@@ -13,7 +13,7 @@ from sympy.integrals.integrals import Integral
 from ..algebra.calculus import has, is_finite, nodes, plus, size, split, symbols_of
 from ..algebra.effort import TooHard
 from ..algebra.field import normal
-from ..algebra.forms import as_quotients, coefficients
+from ..algebra.forms import as_quotients, coefficients, collected
 from ..algebra.isolation import isolate, linear_terms
 from ..algebra.probes import NoValue, Point, is_ever_real, is_zero
 from ..translation import constant, constants_in
@@ -34,7 +34,7 @@ def cost(e: Expr) -> int:
     """Measure length, with more weight on constants, on what is done to them, and on I."""
     if e.is_Atom:
         if e.is_Rational:
-            return 1 + (e.q != 1) + len(str(e.p)) // 4
+            return 1 + (e.q != 1) + (e.p < -1) + abs(e.p).bit_length() // 12
         return 20 if e is S.ImaginaryUnit else 3 if constants_in(e) else 1
     inverse = e.is_Pow and e.exp.is_Integer
     disguised = not (e.is_Add or e.is_Mul or inverse) and constants_in(e) and not _variables(e)
@@ -102,8 +102,12 @@ def polish(e: Expr) -> Expr:
     if e.is_Atom or not _variables(e) or isinstance(e, Integral) or not isinstance(e, Expr):
         return e
     e = e.func(*map(polish, e.args))
+    if isinstance(e, log):
+        return min(e, regroup(log(normal(e.args[0]))), key=cost)
     if (e.is_Add or e.is_Mul) and size(e) <= MOST_POLISHED and not e.has(Integral):
-        return min(e, regroup(normal(as_quotients(e))), key=cost)
+        of_logs = {n: n.rewrite(exp) for n in nodes(e) if n.func in (sinh, cosh) and n.has(log)}
+        expanded = [collected(e.xreplace(of_logs), *_variables(e))] if of_logs else []
+        return min(e, *map(regroup, [normal(as_quotients(e)), *expanded]), key=cost)
     return e
 
 

@@ -18,7 +18,7 @@ from ..algebra.isolation import linear_terms
 from ..algebra.probes import NoValue, Point, is_zero, looks_negative, vanishes
 from ..equation import Equation
 from .check import Curve
-from .constants import cost, regroup
+from .constants import cost, polish, regroup
 from .relation import Goal, Relation
 
 BITS = 800
@@ -146,7 +146,7 @@ class Start(Goal):
             yield root
             # The principal value of a root or an arc may be off by a sign or a period.
             if value is not None and not vanishes(value - wanted):
-                yield root - value + wanted
+                yield root + _half_turns(wanted - value)
                 if value != 0:
                     yield root * wanted / value
 
@@ -198,8 +198,15 @@ def _is_real(point: Point, data: Tuple) -> bool:
 
 def _shortest(e: Expr, x: Symbol) -> Expr:
     """Choose among equal forms of an explicit solution."""
-    arcs = asin, acos, atan, asinh, acosh, atanh
-    sums = {n: expand_trig(n, deep=False) for n in nodes(e) if n.is_Function and n.args[0].is_Add and n.args[0].has(*arcs)}
-    forms = [regroup(e), normal(e), regroup(collected(e, x))]
-    forms += [normal(e.xreplace(sums))] if sums else []
-    return min(forms, key=cost)
+    inverses = asin, acos, atan, asinh, acosh, atanh, log
+    calls = [n for n in nodes(e) if n.is_Function and n.args[0].is_Add and n.args[0].has(*inverses)]
+    expanded = e.xreplace({n: expand_trig(n, deep=False) for n in calls})
+    return min((polish(regroup(form)) for form in (e, collected(e, x), expanded)), key=cost)
+
+
+def _half_turns(angle: Expr) -> Expr:
+    """Write a number that is a multiple of pi/2 as that multiple."""
+    if not angle.is_number:
+        return angle
+    multiple = S.Pi / 2 * int(round(float(Point(0)(2 * angle / S.Pi).real)))
+    return multiple if is_zero(angle - multiple) else angle

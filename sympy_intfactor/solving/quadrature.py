@@ -84,7 +84,7 @@ class Quadrature:
         if opposite and (parts := separated(found[0] ** 2, Equation(x, (y,), found[0]))):
             note("The first-order equation is separable")
             f, g = parts
-            unit = 1 / g if not has(g, y) else f if f.is_number else -1 if looks_negative(f) else 1
+            unit = 1 / g if not has(g, y) else f if not has(f, x) else -1 if looks_negative(f) else 1
             of_x, of_y = up(self._root(f / unit, x)), up(self._root(1 / (g * unit), y))
             yield self._levels([of_y - sign * of_x for sign in self.goal.signs(of_y, of_x)])
         integrals = []

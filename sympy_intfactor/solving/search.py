@@ -9,6 +9,7 @@ from sympy.core import Add, Expr
 
 from ..algebra.effort import TooHard
 from ..algebra.field import normal
+from ..algebra.forms import without
 from ..algebra.integration import Integrator, integrate
 from ..algebra.probes import is_zero
 from ..auxiliary.first_order import first_order_integral
@@ -20,6 +21,7 @@ from ..factors.symmetry import symmetries
 from ..steps import note
 from .constants import distinct
 from .elimination import eliminate
+from .general import General
 from .quadrature import Quadrature, slopes
 from .relation import Goal, Relation, rank
 
@@ -39,6 +41,8 @@ class Search:
         """Solve with a factor of the methods ``own``. The others may add a second integral."""
         if self.equation.order == 1:
             return self._accept(self._first_order)
+        if self.equation.order > 2 and (found := self._accept(self._through_derivative)):
+            return found
         own = own or self.analysis.methods
         known: list[tuple[Factor, bool]] = []
         best: list[Relation] = []
@@ -93,6 +97,17 @@ class Search:
     def _first_order(self) -> Groups:
         if found := first_order_integral(self.equation, self.last):
             yield self._levels(found[1])
+
+    def _through_derivative(self) -> Groups:
+        """Where y is missing, solve for y' in closed form and integrate that."""
+        equation = self.equation
+        x, jet = equation.x, equation.jet
+        if isinstance(self.goal, General) and jet == self.goal.jet[:-1] and equation.lacks(jet[0]):
+            lowered = Equation(x, jet[1:], without(equation.phi, jet[0]))
+            goal = General(self.goal.jet[-1] - lowered.phi, x, self.goal.jet[1:], explicit=True)
+            found = Search(Analysis(lowered), goal, integrate).run()
+            if all(r.is_explicit(jet[1]) for r in found):
+                yield [level for r in found for level in self._levels(jet[0] - self.last(r.rhs, x))]
 
     def _superposed(self, linear: Superposition) -> Groups:
         values: list[Expr] = []

@@ -14,7 +14,7 @@ from sympy.functions import cos, cosh, erf, erfi, exp, log
 from ..calculus import Arbitrary, diff, has
 from ..factored import Factored, Monomial
 from ..field import Field, normal
-from ..forms import coefficients, separate, square_root
+from ..forms import coefficients, collected, separate, simplest, square_root
 from ..nullspace import combination
 from ..probes import looks_negative
 
@@ -64,7 +64,8 @@ def integrate_by_ansatz(f: Expr, v: Symbol, special: bool) -> Expr | None:
             return field.expr(terms[i])
         return log(field.expr(logs[i - len(terms)])) if i < len(terms) + len(logs) else gaussian[1]
 
-    return Add(*(field.expr(c * fixed) * integral(i) for i, c in found.items()))
+    total = Add(*(field.expr(c * fixed) * integral(i) for i, c in found.items()))
+    return simplest(total, collected(total, v)) if hidden & poles.keys() else total
 
 
 def _gaussian(f: Expr, v: Symbol) -> tuple[Expr, ...]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 
 from sympy.core import Add, Expr, Mul, Rational, S, Symbol
 from sympy.functions import atanh, exp, log
@@ -66,10 +67,11 @@ def potential(gradient: Mapping[Symbol, Expr], last: Integrator = integrate) -> 
     while left:
         for v in left:
             others = [w for w in left if w != v]
-            part = integrate(left[v], v, others) if others else last(left[v], v)
-            if not _entangled(part, others):
-                left = {w: without(minus(left[w], diff(part, w)), v) for w in others}
-                break
+            with suppress(TooHard):
+                part = integrate(left[v], v, others) if others else last(left[v], v)
+                if not _entangled(part, others):
+                    left = {w: without(minus(left[w], diff(part, w)), v) for w in others}
+                    break
         else:
             part, left = _line_integral(left)
         total += part
