@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from typing import Any
 
 from sympy.core import Expr, SympifyError, sympify
@@ -17,10 +18,8 @@ def as_expression(value: Any, name: str) -> Expr:
     """Accept an expression, a number or an ``Eq``. A string is never parsed."""
     if isinstance(value, Equality):
         value = value.lhs - value.rhs
-    try:
+    with contextlib.suppress(SympifyError):
         value = sympify(value, strict=True)
-    except SympifyError:
-        pass
     if not isinstance(value, Expr) or value.is_Matrix:
         raise TypeError(f"{name} must be a SymPy expression or Eq, not {type(value).__name__}")
     return value

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -13,21 +13,22 @@ from sympy.core.relational import Equality
 from sympy.integrals.integrals import Integral
 from sympy.series.order import Order
 from sympy.solvers.ode import ode
-from sympy.solvers.ode.single import SingleODEProblem
+from sympy.solvers.ode.single import SingleODEProblem, SingleODESolver
 
 from .algebra.calculus import nodes, size
 from .algebra.effort import TooHard, within_calls
 from .errors import OnlyReducedError
 from .hints import SOLVERS, solver_for
-from .problem import Problem, is_written_linear, unknowns
+from .problem import Problem, check_limits, is_written_linear, unknowns
 from .solving.general import General
 from .solving.relation import Relation
 from .solving.solver import Solver
 from .steps import logger
-from .stock import MOST_CALLS, as_stock, bounded_stock_dsolve, is_stock_only, stock_dsolve
+from .stock import MOST_CALLS, bounded_stock_dsolve, is_stock_only, stock_dsolve
 from .translation import NotAnODE, Unsupported, constant
 
 COLLECTIVE_HINTS = ("all", "all_Integral", "best")
+NONLINEAR_STOCK_HINTS = ("Liouville", "nth_order_reducible", "2nd_nonlinear_autonomous_conserved")
 
 
 def _is_higher_order(eq: Expr, func: AppliedUndef) -> bool:
@@ -42,15 +43,43 @@ def _count(d: Derivative) -> int:
     return sum(int(n) if n.is_Integer else 0 for _, n in d.variable_count)
 
 
-def may_factor(ode_problem: SingleODEProblem) -> bool | None:
-    """Tell whether ``factorable`` applies to a nonlinear ODE of order 2 or more.
+def guarded_match(solver: SingleODESolver, match: Callable[[], bool]) -> bool:
+    """Run a solver's own ``match``, but keep the stock ones from claiming or stalling in vain.
 
-    It does for true products only. For other ODEs the answer is None: ask the hint itself.
+    This concerns only nonlinear ODEs of order 2 or more.
     """
-    if is_stock_only() or ode_problem.order < 2 or is_written_linear(ode_problem.eq, ode_problem.func):
-        return None
-    solver = solver_for(ode_problem)
-    return None if solver and solver.problem.is_product() else False
+    problem = solver.ode_problem
+    if is_stock_only() or problem.order < 2 or solver.hint in SOLVERS:
+        return match()
+    if is_written_linear(problem.eq, problem.func):
+        return match()
+    ours = solver_for(problem)
+    if solver.hint == "factorable":
+        return ours is not None and ours.problem.is_product() and match()
+    if solver.hint == "nth_algebraic":
+        worth_trying = len(_outermost(problem.eq, problem.func)) == 1 or (
+            ours and ours.problem.is_product()
+        )
+    else:
+        is_linear = ours and all(e.is_linear() for e in ours.problem.equations)
+        worth_trying = solver.hint in NONLINEAR_STOCK_HINTS or is_linear
+    try:
+        check_limits(problem.eq)
+        return bool(worth_trying) and within_calls(MOST_CALLS // 5, match)
+    except (Unsupported, TooHard):
+        return False
+
+
+def _outermost(e: Basic, func: AppliedUndef) -> set[Basic]:
+    """Return ``func`` and the derivatives that hold it, where no derivative encloses them."""
+    found, stack = set(), [e]
+    while stack:
+        node = stack.pop()
+        if node == func or (isinstance(node, Derivative) and node.has(func)):
+            found.add(node)
+        else:
+            stack += node.args
+    return found
 
 
 def claim(eq: Any, func: Any, hint: str, options: dict[str, Any]) -> Request | None:
@@ -108,7 +137,11 @@ class Request:
         hint = self.hint.removesuffix("_Integral")
         solver = SOLVERS[hint](self._problem())
         if not solver._verify(self.func):
-            shown = self.eq if solver_for(solver.ode_problem) else "given"
+            shown = self.eq
+            try:
+                check_limits(self.eq)
+            except Unsupported as error:
+                shown = f"({error})"
             raise ValueError(f"ODE {shown} does not match hint {self.hint}")
         return _unlisted(solver.solve(self.options.get("ics"), self.simplify, hint == self.hint))
 
@@ -166,7 +199,9 @@ class Request:
         for hint in _selected(hints, self.hint):
             if hint.removesuffix("_Integral") not in SOLVERS:
                 try:
-                    results[hint] = bounded_stock_dsolve(self.eq, self.func, hint=hint, simplify=self.simplify)
+                    results[hint] = bounded_stock_dsolve(
+                        self.eq, self.func, hint=hint, simplify=self.simplify
+                    )
                 except NotImplementedError as error:
                     results[hint] = error
         return results
@@ -179,17 +214,24 @@ class Request:
         for hint in _selected(hints, self.hint):
             solver = solvers[hint.removesuffix("_Integral")]
             try:
-                ours[hint] = _unlisted(solver.solve(self.options.get("ics"), self.simplify, hint in solvers))
+                ours[hint] = _unlisted(
+                    solver.solve(self.options.get("ics"), self.simplify, hint in solvers)
+                )
             except NotImplementedError as error:
                 ours[hint] = error
         if not ours and not stock:
             raise NotImplementedError(f"Cannot solve {self.eq} = 0: no hint matches")
         results = {**stock, **ours}
         if "best" not in stock or (ours and Tuple(*_listed(stock["best"])).has(Order)):
-            solved = [h for h in ode.allhints if not isinstance(results.get(h, Exception()), Exception)]
+            solved = [
+                h for h in ode.allhints if not isinstance(results.get(h, Exception()), Exception)
+            ]
             best = min(solved, key=lambda h: self._badness(results[h], h in ours), default=None)
             results.update(best=results.get(best), best_hint=best)
-        results.setdefault("default", next((h for h in [*hints, *ode.allhints] if h in hints or h in results), None))
+        results.setdefault(
+            "default",
+            next((h for h in [*hints, *ode.allhints] if h in hints or h in results), None),
+        )
         results.setdefault("order", problem.order)
         return results
 
@@ -197,7 +239,14 @@ class Request:
         answers = Tuple(*_listed(answer))
         reduced = any(d.expr == self.func for d in answers.atoms(Derivative))
         implicit = any(a.lhs != self.func or a.rhs.has(self.func) for a in answers)
-        return reduced, answers.has(Order), not checked, answers.has(Integral), implicit, size(answers)
+        return (
+            reduced,
+            answers.has(Order),
+            not checked,
+            answers.has(Integral),
+            implicit,
+            size(answers),
+        )
 
 
 def _selected(hints: Sequence[str], collective: str) -> list[str]:

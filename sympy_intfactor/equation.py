@@ -9,8 +9,8 @@ from operator import add
 
 from sympy.core import Expr, S, Symbol
 
-from .algebra.calculus import diff, minus, plus, times
-from .algebra.field import normal
+from .algebra.calculus import diff, has, minus, plus, size, times
+from .algebra.field import convert, normal
 from .algebra.operators import Linear
 from .algebra.probes import depends_on, is_zero
 
@@ -71,6 +71,12 @@ class Equation:
     def is_linear(self) -> bool:
         return all(not depends_on(diff(self.phi, v), *self.jet) for v in self.jet)
 
+    def functions(self, most: int = 3) -> list[Expr]:
+        """Return the shortest functions of x and y in the equation, for use in an ansatz."""
+        kernels = convert(self.phi)[0].kernels
+        found = [k for k in kernels if k.is_Function and not has(k, *self.jet[1:])]
+        return sorted((k for k in found if has(k, self.x, self.y)), key=size)[:most]
+
     def conserves(self, integral: Expr) -> bool:
         return depends_on(integral, self.jet[-1]) and is_zero(self.total(integral))
 
@@ -82,4 +88,6 @@ class Equation:
     def exchanged(self) -> Equation:
         """Return the equation of the inverse function, for order 1 or 2."""
         phi = self.exchange(self.phi)
-        return Equation(self.x, self.jet, normal(-phi * self.jet[1] ** 3 if self.jet[1:] else 1 / phi))
+        return Equation(
+            self.x, self.jet, normal(-phi * self.jet[1] ** 3 if self.jet[1:] else 1 / phi)
+        )

@@ -69,7 +69,10 @@ class IntegratingFactorSolver(SinglePatternODESolver):
         return self.solve(simplify=simplify_flag)
 
     def solve(
-        self, ics: Mapping[Basic, object] | None = None, simplify: bool = True, evaluate: bool = True
+        self,
+        ics: Mapping[Basic, object] | None = None,
+        simplify: bool = True,
+        evaluate: bool = True,
     ) -> list[Equality]:
         """Return the solutions, or else the first integral with a warning."""
         solver = solver_for(self.ode_problem)
@@ -86,31 +89,136 @@ def _holds_unknown(problem: SingleODEProblem) -> bool:
 
 
 class IntegratingFactorXY(IntegratingFactorSolver):
+    r"""Solves `y'' = a(x, y) y'^2 + b(x, y) y' + c(x, y)` by a factor `\mu(x, y)`.
+
+    The first integral is `\mu y' + G(x, y)`. When `2 a_x = b_y`, the equation is linear
+    in `\int \mu\,dy`, and two factors give the solution by elimination.
+
+    Examples
+    ========
+
+    >>> from sympy import Function, Symbol, dsolve
+    >>> x = Symbol("x")
+    >>> y = Function("y")(x)
+    >>> dsolve(y*y.diff(x, 2) - y.diff(x)**2, hint="2nd_intfactor_x_y")
+    Eq(y(x), C2*exp(C1*x))
+
+    References
+    ==========
+
+    - E. S. Cheb-Terrab and A. D. Roche, "Integrating factors for second order ODEs",
+      J. Symbolic Computation 27 (1999) 501-519, section 2.1.
+    """
+
     hint = "2nd_intfactor_x_y"
     method = "x_y"
 
 
 class IntegratingFactorXYp(IntegratingFactorSolver):
+    r"""Solves `y'' = -(F_x + G_x + G_y y')/F_{y'}` by the factor `\mu(x, y') = F_{y'}`.
+
+    The first integral is `F(x, y') + G(x, y)`. Equations without `y` belong here too.
+
+    Examples
+    ========
+
+    >>> from sympy import Function, Symbol, dsolve
+    >>> x = Symbol("x")
+    >>> y = Function("y")(x)
+    >>> dsolve(y.diff(x, 2) + x*y.diff(x)**2, hint="2nd_intfactor_x_yp")
+    Eq(y(x), 2*C1*atan(C1*x) + C2)
+
+    References
+    ==========
+
+    - Cheb-Terrab and Roche, section 2.2.
+    """
+
     hint = "2nd_intfactor_x_yp"
     method = "x_yp"
 
 
 class IntegratingFactorYYp(IntegratingFactorSolver):
+    r"""Solves `y'' = -(G_x + (F_y + G_y) y')/F_{y'}` by the factor `\mu(y, y') = F_{y'}`.
+
+    The first integral is `F(y, y') + G(x, y)`. Equations without `x` belong here too.
+
+    Examples
+    ========
+
+    >>> from sympy import Function, Symbol, dsolve
+    >>> x = Symbol("x")
+    >>> y = Function("y")(x)
+    >>> dsolve(y*y.diff(x, 2) - y.diff(x)**2 - 1, hint="2nd_intfactor_y_yp")
+    Eq(y(x), C1*cosh((C2 + x)/C1))
+
+    References
+    ==========
+
+    - Cheb-Terrab and Roche, section 2.3.
+    """
+
     hint = "2nd_intfactor_y_yp"
     method = "y_yp"
 
 
 class IntegratingFactorSymmetry(IntegratingFactorSolver):
+    r"""Solves `y'' = \Phi(x, y, y')` by a factor that its point symmetries give.
+
+    Two symmetries with `[X_1, X_2] = k X_1` give one directly. One symmetry does if the
+    first-order equation between its invariants can be solved.
+
+    Examples
+    ========
+
+    >>> from sympy import Function, Symbol, dsolve
+    >>> x = Symbol("x")
+    >>> y = Function("y")(x)
+    >>> dsolve(x**4*y.diff(x, 2) + (x*y.diff(x) - y)**3, hint="2nd_intfactor_symmetry")
+    Eq(y(x), x*(C2 - asin(C1/x)))
+    """
+
     hint = "2nd_intfactor_symmetry"
     method = "symmetry"
 
 
 class IntegratingFactorPolynomial(IntegratingFactorSolver):
+    r"""Solves `y'' = \Phi(x, y, y')` by a factor that is a polynomial in `y'`.
+
+    Its coefficients are polynomials in `x` and `y`, times denominators and functions
+    taken from the equation.
+
+    Examples
+    ========
+
+    >>> from sympy import Function, Symbol, dsolve
+    >>> x = Symbol("x")
+    >>> y = Function("y")(x)
+    >>> eq = y.diff(x, 2) + 2*y.diff(x)/x + y**5
+    >>> dsolve(eq, hint="2nd_intfactor_polynomial")[0].lhs
+    Integral(1/sqrt(C1 - 4*u**6/3 + u**2), (u, sqrt(x)*y(x)))
+    """
+
     hint = "2nd_intfactor_polynomial"
     method = "polynomial"
 
 
 class IntegratingFactorHigherOrder(IntegratingFactorSolver):
+    r"""Solves `y^{(n)} = \Phi` for `n \geq 3` by lowering the order step by step.
+
+    A factor comes from a missing variable, an exact form, an ansatz or a symmetry. The hint
+    also takes a quadratic in `y''` whose derivative has a factor linear in `y'''`.
+
+    Examples
+    ========
+
+    >>> from sympy import Function, Symbol, dsolve
+    >>> x = Symbol("x")
+    >>> y = Function("y")(x)
+    >>> dsolve(y.diff(x)*y.diff(x, 3) - y.diff(x, 2)**2, hint="nth_intfactor")
+    Eq(y(x), C2*exp(C1*x) + C3)
+    """
+
     hint = "nth_intfactor"
     method = "nth"
 

@@ -29,8 +29,11 @@ def check_sympy() -> None:
             tuple(map(int, sympy.__version__.split(".")[:2])) >= (1, 13)
             and isinstance(single.solver_map, dict)
             and isinstance(ode.allhints, tuple)
-            and all(h in single.solver_map and h in ode.allhints for h in ("factorable", *_OVERTAKEN))
+            and all(
+                h in single.solver_map and h in ode.allhints for h in ("factorable", *_OVERTAKEN)
+            )
             and hasattr(single.SinglePatternODESolver, "_matches")
+            and hasattr(single.SingleODESolver, "matches")
             and all(
                 name in ode.dsolve.__code__.co_names
                 and list(inspect.signature(getattr(ode, name)).parameters)[:5] == parameters
@@ -68,39 +71,49 @@ def _install() -> None:
     from sympy.solvers import ode as package
     from sympy.solvers.ode import ode, single
 
-    from .dispatch import Request, claim, may_factor
+    from .dispatch import Request, claim, guarded_match
     from .hints import SOLVERS
 
     desolve, helper_simplify = ode._desolve, ode._helper_simplify
+    stock_matches = single.SingleODESolver.matches
 
     # dsolve calls these two in turn, and only the second learns its ``simplify``.
-    def _desolve(eq: Any, func: Any = None, hint: str = "default", ics: Any = None, simplify: bool = True, **options: Any) -> Any:
+    def _desolve(
+        eq: Any,
+        func: Any = None,
+        hint: str = "default",
+        ics: Any = None,
+        simplify: bool = True,
+        **options: Any,
+    ) -> Any:
         passed_on = {name: value for name, value in options.items() if name != "type"}
         request = claim(eq, func, hint, {"ics": ics, **passed_on})
         if request is None:
             return desolve(eq, func, hint, ics, simplify, **options)
         return {"hint": request}
 
-    def _helper_simplify(eq: Any, hint: Any, match: Any, simplify: bool = True, ics: Any = None, **options: Any) -> Any:
+    def _helper_simplify(
+        eq: Any, hint: Any, match: Any, simplify: bool = True, ics: Any = None, **options: Any
+    ) -> Any:
         if isinstance(hint, Request):
             return hint.answer(simplify)
         return helper_simplify(eq, hint, match, simplify, ics, **options)
 
-    class Factorable(single.solver_map["factorable"]):  # type: ignore[misc]
-        def _matches(self) -> bool:
-            return may_factor(self.ode_problem) is not False and super()._matches()
+    def matches(solver: Any) -> bool:
+        return guarded_match(solver, lambda: stock_matches(solver))
 
     hints = (*_ordered(ode.allhints, list(SOLVERS)), *(f"{hint}_Integral" for hint in SOLVERS))
-    for module, name, value in (
+    for owner, name, value in (
         (ode, "_desolve", _desolve),
         (ode, "_helper_simplify", _helper_simplify),
+        (single.SingleODESolver, "matches", matches),
         (ode, "allhints", hints),
         (package, "allhints", hints),
     ):
-        _saved.append((module, name, getattr(module, name)))
-        setattr(module, name, value)
+        _saved.append((owner, name, getattr(owner, name)))
+        setattr(owner, name, value)
     _saved_map.update(single.solver_map)
-    classes = {**_saved_map, **SOLVERS, "factorable": Factorable}
+    classes = {**_saved_map, **SOLVERS}
     _refill(single.solver_map, {h: classes[h] for h in _ordered(_saved_map, list(SOLVERS))})
 
 

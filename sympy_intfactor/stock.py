@@ -32,7 +32,9 @@ def stock_dsolve(eq: Expr, func: AppliedUndef, **options: Any) -> Any:
     return as_stock(ode.dsolve, eq, func, **options)
 
 
-def bounded_stock_dsolve(eq: Expr, func: AppliedUndef, calls: int = MOST_CALLS, **options: Any) -> Any:
+def bounded_stock_dsolve(
+    eq: Expr, func: AppliedUndef, calls: int = MOST_CALLS, **options: Any
+) -> Any:
     """Give up with ``NotImplementedError`` where a stock hint would stall."""
     try:
         return within_calls(calls, lambda: stock_dsolve(eq, func, **options))

@@ -8,11 +8,22 @@ from typing import Any
 
 from sympy.core import Basic, Dummy, Expr, Float, Function, Rational, S, Symbol, Tuple
 from sympy.core.function import AppliedUndef, Derivative, Subs
+from sympy.core.mod import Mod
 from sympy.core.relational import Equality
 from sympy.functions import (
-    Abs, DiracDelta, Heaviside, Piecewise, arg, ceiling, conjugate, floor, frac, im, re, sign,
+    Abs,
+    DiracDelta,
+    Heaviside,
+    Piecewise,
+    arg,
+    ceiling,
+    conjugate,
+    floor,
+    frac,
+    im,
+    re,
+    sign,
 )
-from sympy.core.mod import Mod
 from sympy.integrals.integrals import Integral
 
 from .algebra.calculus import Arbitrary, arbitrary, diff, fresh, has, is_finite, nodes, symbols_of
@@ -21,7 +32,19 @@ from .equation import total_derivative
 MOST_ORDER = 8
 MOST_ROOT = 100
 _NOT_ANALYTIC = (
-    Abs, sign, Piecewise, Heaviside, DiracDelta, floor, ceiling, frac, Mod, re, im, arg, conjugate,
+    Abs,
+    sign,
+    Piecewise,
+    Heaviside,
+    DiracDelta,
+    floor,
+    ceiling,
+    frac,
+    Mod,
+    re,
+    im,
+    arg,
+    conjugate,
 )
 
 
@@ -98,7 +121,9 @@ class Translation:
         if isinstance(e, (Subs, Integral)):
             return self._binder(e)
         if isinstance(e, Function) and not isinstance(e, _NOT_ANALYTIC):
-            return e.func(*(Tuple(*map(self, a)) if isinstance(a, Tuple) else self(a) for a in e.args))
+            return e.func(
+                *(Tuple(*map(self, a)) if isinstance(a, Tuple) else self(a) for a in e.args)
+            )
         if e.has(*self.func.args, self.func.func):
             raise Unsupported(f"{e.func.__name__} is not an analytic function")
         return self._parameter(e)
@@ -143,11 +168,19 @@ class Translation:
         """Rewrite ``e`` in the user's names, with floats if the user wrote any."""
         x = self.func.args[0]
         names = {**self._outside}
-        names.update({v: Derivative(self.func, (x, k)) for k, v in enumerate(self.jet) if k and has(e, v)})
+        names.update(
+            {v: Derivative(self.func, (x, k)) for k, v in enumerate(self.jet) if k and has(e, v)}
+        )
         unused = (f"C{k}" for k in count(1) if f"C{k}" not in self._names)
         names.update({c: Symbol(next(unused)) for c in constants_in(e)})
-        bound = [i.variables[0] for i in nodes(e) if isinstance(i, Integral) and i.limits[0][1:] != (self.x,)]
-        others = [s for s in dict.fromkeys([*bound, *sorted(symbols_of(e), key=str)]) if s not in names]
+        bound = [
+            i.variables[0]
+            for i in nodes(e)
+            if isinstance(i, Integral) and i.limits[0][1:] != (self.x,)
+        ]
+        others = [
+            s for s in dict.fromkeys([*bound, *sorted(symbols_of(e), key=str)]) if s not in names
+        ]
         taken = set(self._names)
         for s in others:
             letters = "uvwz" if s.name[0] == "u" else s.name[0]

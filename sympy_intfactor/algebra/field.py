@@ -14,8 +14,22 @@ from typing import Any, NamedTuple
 
 from sympy.core import Add, Expr, Mul, Pow, Rational, S, Symbol, default_sort_key
 from sympy.core.cache import cacheit
-from sympy.functions import cos, cosh, cot, coth, csc, csch, exp, log, sec, sech, sin, sinh
-from sympy.functions import tan, tanh
+from sympy.functions import (
+    cos,
+    cosh,
+    cot,
+    coth,
+    csc,
+    csch,
+    exp,
+    log,
+    sec,
+    sech,
+    sin,
+    sinh,
+    tan,
+    tanh,
+)
 from sympy.integrals.integrals import Integral
 from sympy.ntheory import factorint
 from sympy.polys.rings import PolyElement
@@ -173,7 +187,9 @@ class Field(Fractions):
             for a in e.args:
                 self._visit(a, seen)
         elif e.is_Pow or isinstance(e, exp) or e is S.ImaginaryUnit or e is S.Exp1:
-            for base, symbolic, rational in _powers(Pow(e, 1, evaluate=False) if e is S.Exp1 else e):
+            for base, symbolic, rational in _powers(
+                Pow(e, 1, evaluate=False) if e is S.Exp1 else e
+            ):
                 if symbolic is S.One and base is not S.Exp1:
                     self._visit(base, seen)
                     if rational.denominator == 1:

@@ -121,7 +121,9 @@ def _one_term(e: Expr, v: Symbol) -> Expr:
     field, value = convert(e)
     varying = field.varying(v)
     fixed, rest = separate(field, value, varying)
-    top, bottom = (by_monomial(f.expanded(), varying) for f in (rest.numerator(), rest.denominator()))
+    top, bottom = (
+        by_monomial(f.expanded(), varying) for f in (rest.numerator(), rest.denominator())
+    )
     shared = sorted(top.keys() & bottom.keys(), key=lambda m: (len(bottom[m]), m))
     first, second = (shared[0], shared[0]) if shared else (min(top), min(bottom))
     ratio = field.from_polynomial(top[first]) / field.from_polynomial(bottom[second])
@@ -167,7 +169,9 @@ def power(e: Expr, n: Expr) -> Expr:
         rest = Mul(*(f for f in Mul.make_args(rest) if f not in whole))
         return Mul(*(power(f, n) for f in whole)) * Pow(coefficient * rest, n)
     base, exponent = e.as_base_exp() if not e.is_Rational else (e, S.One)
-    return Pow(base, exponent * n if exponent.is_Rational and n.is_Rational else normal(exponent * n))
+    return Pow(
+        base, exponent * n if exponent.is_Rational and n.is_Rational else normal(exponent * n)
+    )
 
 
 def as_quotients(e: Expr) -> Expr:

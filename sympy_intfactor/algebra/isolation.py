@@ -10,9 +10,26 @@ from math import gcd, lcm
 
 from sympy.core import Add, Expr, Mul, Rational, S, Symbol
 from sympy.functions import (
-    LambertW, acos, acosh, asin, asinh, atan, atanh, cos, cosh, cot, coth, exp, log, sin, sinh, tan, tanh,
+    LambertW,
+    acos,
+    acosh,
+    asin,
+    asinh,
+    atan,
+    atanh,
+    cos,
+    cosh,
+    cot,
+    coth,
+    exp,
+    log,
+    sin,
+    sinh,
+    tan,
+    tanh,
 )
 from sympy.polys.rings import PolyElement
+from sympy.simplify.radsimp import fraction
 
 from .calculus import diff, fresh, has, is_finite, split
 from .effort import TooHard
@@ -119,6 +136,13 @@ def _cubic_roots(c: Expr, b: Expr, a: Expr) -> list[Expr]:
     return [2 * radius * cos(angle + 2 * S.Pi * k / 3) - a / 3 for k in (0, 1, -1)]
 
 
+def _as_sine(tangent: Expr, v: Symbol) -> Expr | None:
+    """Return the sine, up to sign, if the hypotenuse is constant: z/r for z/sqrt(r**2 - z**2)."""
+    opposite, adjacent = fraction(normal(tangent))
+    hypotenuse = normal(opposite**2 + adjacent**2)
+    return None if has(hypotenuse, v) else opposite / square_root(hypotenuse)
+
+
 def _is_generic(e: Expr, other: Expr) -> bool:
     """Tell whether ``e`` is a sum with a symbol as a term that stands nowhere else."""
     symbols = (t.as_coeff_Mul()[1] for t in e.args) if e.is_Add else ()
@@ -155,6 +179,8 @@ class _Isolation:
             return [(lhs.base, root) for root in self._roots(rhs, lhs.exp)]
         elif lhs.is_Pow and not has(lhs.base, v):
             return [(lhs.exp, log(rhs) / log(lhs.base))]
+        elif lhs.func == atan and (sine := _as_sine(lhs.args[0], v)):
+            return [(sine, sin(rhs)), (sine, -sin(rhs))]
         elif lhs.func in _INVERSES:
             return [(lhs.args[0], w) for w in _INVERSES[lhs.func](rhs)]
         return []

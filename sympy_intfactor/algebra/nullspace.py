@@ -99,9 +99,7 @@ def _residues(
     values = [digest(i) % PRIME for i in range(field.ring.ngens)]
 
     def residue(f: PolyElement) -> int:
-        return sum(
-            c * prod(pow(a, k, PRIME) for a, k in zip(values, m) if k) for m, c in f.items()
-        )
+        return sum(c * prod(pow(a, k, PRIME) for a, k in zip(values, m) if k) for m, c in f.items())
 
     images = [[[(m, residue(c)) for m, c in f.items()] for f in group] for group in split]
     for column in columns:
@@ -168,8 +166,10 @@ def _eliminate(
         row = min(column, key=lambda r: (column[r].length(), r))
         divisors.append(column.pop(row))
         inverse = divisors[-1] ** -1
-        pivots.append((
-            row,
-            {r: c * inverse for r, c in column.items()},
-            {i: c * inverse for i, c in history.items()},
-        ))
+        pivots.append(
+            (
+                row,
+                {r: c * inverse for r, c in column.items()},
+                {i: c * inverse for i, c in history.items()},
+            )
+        )

@@ -25,9 +25,44 @@ BITS = 200
 MOST_BITS = 6000
 _MPMATH_NAMES = {"Abs": "fabs", "LambertW": "lambertw", "Ei": "ei", "Si": "si", "Ci": "ci"}
 _SAME_NAMES = frozenset(
-    "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan acot atan2 "
-    "asec acsc asinh acosh atanh acoth sign erf erfc erfi gamma airyai airybi besselj bessely "
-    "besseli besselk".split()
+    [
+        "exp",
+        "log",
+        "sin",
+        "cos",
+        "tan",
+        "cot",
+        "sec",
+        "csc",
+        "sinh",
+        "cosh",
+        "tanh",
+        "coth",
+        "sech",
+        "csch",
+        "asin",
+        "acos",
+        "atan",
+        "acot",
+        "atan2",
+        "asec",
+        "acsc",
+        "asinh",
+        "acosh",
+        "atanh",
+        "acoth",
+        "sign",
+        "erf",
+        "erfc",
+        "erfi",
+        "gamma",
+        "airyai",
+        "airybi",
+        "besselj",
+        "bessely",
+        "besseli",
+        "besselk",
+    ]
 )
 _local = threading.local()
 

@@ -93,7 +93,9 @@ ELEMENTARY: tuple[tuple[str, Class], ...] = (
 
 
 def elementary_integral(
-    equation: Equation, classes: Iterable[tuple[str, Class]] = ELEMENTARY, last: Integrator = integrate
+    equation: Equation,
+    classes: Iterable[tuple[str, Class]] = ELEMENTARY,
+    last: Integrator = integrate,
 ) -> tuple[str, Expr] | None:
     """Return the name of the first class that fits, and a first integral."""
     equation = Equation(equation.x, equation.jet, simplest(normal(equation.phi), equation.phi))

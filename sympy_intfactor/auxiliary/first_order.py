@@ -73,6 +73,8 @@ CLASSES = (
 
 
 @cacheit
-def first_order_integral(equation: Equation, last: Integrator = integrate) -> tuple[str, Expr] | None:
+def first_order_integral(
+    equation: Equation, last: Integrator = integrate
+) -> tuple[str, Expr] | None:
     """Return the class of the equation and a first integral, or None."""
     return elementary_integral(equation, CLASSES, last)

@@ -3,12 +3,31 @@
 from __future__ import annotations
 
 from sympy.core import Expr, Rational, S, Symbol
-from sympy.functions import airyai, airybi, besseli, besselj, besselk, bessely, cos, cosh, exp, hyper, sin, sinh
+from sympy.functions import (
+    airyai,
+    airybi,
+    besseli,
+    besselj,
+    besselk,
+    bessely,
+    cos,
+    cosh,
+    exp,
+    hyper,
+    sin,
+    sinh,
+)
 
 from ..algebra.calculus import diff, has
 from ..algebra.field import normal
 from ..algebra.forms import (
-    coefficients, factors, numerator_denominator, power, square_root, terms_in, without,
+    coefficients,
+    factors,
+    numerator_denominator,
+    power,
+    square_root,
+    terms_in,
+    without,
 )
 from ..algebra.probes import depends_on, looks_negative
 

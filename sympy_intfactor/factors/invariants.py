@@ -35,11 +35,16 @@ def by_invariants(
     reduced = coordinates.reduced()
     if reduced.order > 1:
         names = Tuple(reduced.x, reduced.y)
-        note("The order drops in the invariants", Equality(names, coordinates.up(names), evaluate=False))
+        note(
+            "The order drops in the invariants",
+            Equality(names, coordinates.up(names), evaluate=False),
+        )
     for lowered in integrals(reduced):
         integral = coordinates.up(lowered)
         top = coordinates.jet[-1]
-        mu = coordinates.up(normal(diff(lowered, top))) * normal(diff(coordinates.up(top), equation.jet[-1]))
+        mu = coordinates.up(normal(diff(lowered, top))) * normal(
+            diff(coordinates.up(top), equation.jet[-1])
+        )
         yield Factor(mu, case, lambda integral=integral: integral, symmetry)
 
 

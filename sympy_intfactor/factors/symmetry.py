@@ -36,10 +36,10 @@ def symmetries(equation: Equation) -> tuple[Symmetry, ...]:
     found: list[Symmetry] = []
     try:
         found += islice(point_symmetries(equation, DEGREE), 8)
-        for gauge in _gauges(equation, found) if len(found) < 2 else ():
+        for gauges in _gauges(equation, found) if len(found) < 2 else ():
             found += [
                 s
-                for s in islice(point_symmetries(equation, 2, [gauge]), 3)
+                for s in islice(point_symmetries(equation, 2, gauges), 3)
                 if not any(_parallel(equation, s, known) for known in found)
             ]
     except TooHard:
@@ -47,7 +47,7 @@ def symmetries(equation: Equation) -> tuple[Symmetry, ...]:
     return tuple(found)
 
 
-def _gauges(equation: Equation, known: list[Symmetry]) -> Iterator[Expr]:
+def _gauges(equation: Equation, known: list[Symmetry]) -> Iterator[list[Expr]]:
     """Yield functions that other symmetries may carry.
 
     Beside a shift or a scaling of x, a second symmetry is an eigenvector of it, and
@@ -59,10 +59,12 @@ def _gauges(equation: Equation, known: list[Symmetry]) -> Iterator[Expr]:
         if not has(xi, y) and xi != 0 and not has(eta, x) and (xi == 1 or not has(xi / x, x)):
             gauge = exp(k * x) if xi == 1 else x**k
             for value in eigenvalues(ansatz(equation, 1, [gauge]), equation.variables, k):
-                yield gauge.xreplace({k: value})
+                yield [gauge.xreplace({k: value})]
     poles = [f for f, n in factors(equation.phi) if n < 0 and has(f, x, y)]
     for f in [f for f in poles if not has(f, *equation.jet[1:])][:2]:
-        yield 1 / f
+        yield [1 / f]
+    if functions := equation.functions():
+        yield [S.One, *functions]
 
 
 def _parallel(equation: Equation, a: Symmetry, b: Symmetry) -> bool:

@@ -15,7 +15,14 @@ from sympy.functions import exp
 
 from ..algebra.calculus import diff, has, minus, over, times
 from ..algebra.field import normal
-from ..algebra.forms import coefficients, factors, numerator_denominator, part_with, part_without, without
+from ..algebra.forms import (
+    coefficients,
+    factors,
+    numerator_denominator,
+    part_with,
+    part_without,
+    without,
+)
 from ..algebra.integration import exp_integral, integrate
 from ..algebra.probes import depends_on, is_zero
 from ..auxiliary.linear import basis

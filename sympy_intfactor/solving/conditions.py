@@ -137,7 +137,9 @@ class Fit:
         except TooHard:
             return False
         if constants_in(Tuple(*relation)) or not relation.is_explicit(self.jet[0]):
-            return has(relation.difference, self.jet[0]) and solves(relation, self.ode, self.x, self.jet, [])
+            return has(relation.difference, self.jet[0]) and solves(
+                relation, self.ode, self.x, self.jet, []
+            )
         curve, point = Curve(relation, self.x, self.jet), Point(0, bits=BITS)
         try:
             nearby = [point.moved({self.x: point(c.point) + STEP}) for c in self.conditions]

@@ -7,7 +7,7 @@ from itertools import product
 
 from sympy.core import Add, Expr, Mul, S, Symbol, Tuple
 from sympy.core.cache import cacheit
-from sympy.functions import cosh, exp, log, sinh
+from sympy.functions import Abs, cosh, exp, log, sinh
 from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import has, is_finite, nodes, plus, size, split, symbols_of
@@ -147,7 +147,7 @@ def _renamings(sides: Tuple) -> Iterator[Tuple]:
                 linear = not any(n.is_Function or (n.is_Pow and n.exp != -1) for n in nodes(root))
                 root = root.xreplace({_POSITIVE: c}) if linear else root
                 renamed = sides.xreplace({g: c if linear else _POSITIVE, c: root})
-                if is_finite(renamed):
+                if is_finite(renamed) and not renamed.has(Abs):
                     yield Tuple(*map(regroup, renamed)).xreplace({_POSITIVE: c})
 
 
@@ -167,10 +167,16 @@ def _absorbed(sides: Tuple) -> Tuple:
         if node.is_Mul:
             fixed, rest = split(node, *_variables(node))
             scale = -fixed if fixed.could_extract_minus_sign() else fixed
-            powers = [f for f in Mul.make_args(rest) if f.is_Pow and f.base.is_Add and constants_in(f.base)]
+            powers = [
+                f
+                for f in Mul.make_args(rest)
+                if f.is_Pow and f.base.is_Add and constants_in(f.base)
+            ]
             if powers and scale != 1 and not constants_in(scale):
                 base, n = powers[-1].args
-                inside = Add(*(regroup(c * scale ** (1 / n)) * t for t, c in _gathered(base).items()))
+                inside = Add(
+                    *(regroup(c * scale ** (1 / n)) * t for t, c in _gathered(base).items())
+                )
                 moves[node] = node / (scale * powers[-1]) * inside**n
     return sides.xreplace(moves)
 

@@ -27,9 +27,7 @@ def eliminate(first: Relation, second: Relation, p: Symbol, y: Symbol) -> list[R
         ]
         roots, other = min(options, key=lambda o: sum(map(size, o[0])), default=([], first))
         found = [Relation(other.lhs.xreplace({p: root}), other.rhs) for root in roots]
-    return [
-        r for r in found if has(r.lhs, y) and is_finite(r.lhs) and size(r.lhs) <= MOST_NODES
-    ]
+    return [r for r in found if has(r.lhs, y) and is_finite(r.lhs) and size(r.lhs) <= MOST_NODES]
 
 
 def _polynomial(e: Expr, p: Symbol) -> list[Expr] | None:

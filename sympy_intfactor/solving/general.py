@@ -29,10 +29,14 @@ class General(Goal):
                 checked = [implicit]
             found += checked
         pairs = zip(tidy_all(found), map(renumbered, found))
-        found = distinct([new if new == old or self.is_solved_by(new) else old for new, old in pairs])
+        found = distinct(
+            [new if new == old or self.is_solved_by(new) else old for new, old in pairs]
+        )
         # Under an integral, a reader could not see the region to which a root confines it.
         hidden = (r for r in found if r.difference.has(Integral))
-        if all(holds_widely(r, self.ode, self.x, self.jet, constants_in(r.difference)) for r in hidden):
+        if all(
+            holds_widely(r, self.ode, self.x, self.jet, constants_in(r.difference)) for r in hidden
+        ):
             return found
         return []
 

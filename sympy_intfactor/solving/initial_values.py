@@ -7,13 +7,14 @@ from math import factorial
 
 from sympy.core import Add, Expr, S, Symbol, Tuple
 from sympy.core.function import expand_trig
-from sympy.functions import asin, asinh, acos, acosh, atan, atanh, log
+from sympy.functions import acos, acosh, asin, asinh, atan, atanh, log
 from sympy.integrals.integrals import Integral
+from sympy.simplify.radsimp import fraction
 
 from ..algebra.calculus import diff, has, is_finite, nodes, symbols_of
 from ..algebra.effort import TooHard
 from ..algebra.field import normal
-from ..algebra.forms import at, collected, factors, numerator_denominator
+from ..algebra.forms import at, collected, factors
 from ..algebra.isolation import linear_terms
 from ..algebra.probes import NoValue, Point, is_zero, looks_negative, vanishes
 from ..equation import Equation
@@ -97,7 +98,7 @@ class Start(Goal):
                 if term.func == log and inner is not None and looks_negative(inner):
                     term = log(-term.args[0])
                 elif term.func == atan and inner is None:
-                    top, bottom = numerator_denominator(term.args[0])
+                    top, bottom = fraction(normal(term.args[0]))
                     term = asin(top / normal(top**2 + bottom**2) ** S.Half)
                 elif term.func == atanh and (inner is None or looks_negative(1 - inner**2)):
                     term = atanh(1 / term.args[0])
@@ -106,7 +107,8 @@ class Start(Goal):
 
     def signs(self, of_y: Expr, of_x: Expr) -> list[Expr]:
         rates = [
-            normal(diff(e, self.x) + self.jet[1] * diff(e, self.y)) for e in map(self.anchored, (of_y, of_x))
+            normal(diff(e, self.x) + self.jet[1] * diff(e, self.y))
+            for e in map(self.anchored, (of_y, of_x))
         ]
         sign = value_at(rates[0] / rates[1], self.start)
         if sign is None or not is_zero(sign**2 - 1):  # a turning point
@@ -119,7 +121,9 @@ class Start(Goal):
         for group in (explicit, [Relation(*map(regroup, r)) for r in implicit]):
             sides = {r: self._sides(r, signed=False) for r in group}
             positive = self._covering(sides)
-            found = self._covering({r: min(n, self._sides(r, signed=True)) for r, n in sides.items() if n})
+            found = self._covering(
+                {r: min(n, self._sides(r, signed=True)) for r, n in sides.items() if n}
+            )
             if found:
                 return found
             self.for_positive_data = self.for_positive_data or positive
@@ -132,7 +136,9 @@ class Start(Goal):
             return [min(whole, key=lambda r: cost(r.difference))]
         halves = sorted((r for r, n in sides.items() if n), key=lambda r: cost(r.difference))
         point = self._points(halves[0], signed=False)[0] if halves else None
-        chosen = [next((r for r in halves if self._follows(r, point, h)), None) for h in (STEP, -STEP)]
+        chosen = [
+            next((r for r in halves if self._follows(r, point, h)), None) for h in (STEP, -STEP)
+        ]
         return [r for r in chosen if r is not None] if chosen[0] else []
 
     def _roots(self, relation: Relation) -> Iterator[Expr]:
@@ -208,5 +214,5 @@ def _half_turns(angle: Expr) -> Expr:
     """Write a number that is a multiple of pi/2 as that multiple."""
     if not angle.is_number:
         return angle
-    multiple = S.Pi / 2 * int(round(float(Point(0)(2 * angle / S.Pi).real)))
+    multiple = S.Pi / 2 * round(float(Point(0)(2 * angle / S.Pi).real))
     return multiple if is_zero(angle - multiple) else angle

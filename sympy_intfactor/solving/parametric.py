@@ -43,7 +43,7 @@ def parametrize(integral: Expr, equation: Equation) -> list[tuple[Expr, Expr]]:
     """Return x and y as functions of a symbol t, for each branch that passes the check."""
     x, y, p = equation.variables
     t, found = fresh("t", integral), []
-    for v, root, w, second in along_slope(Relation(integral, constant(1)), x, y, p):
+    for _v, root, w, second in along_slope(Relation(integral, constant(1)), x, y, p):
         for value in isolate(simplest_level(second, w, p), constant(2), w):
             raw = (value, root.xreplace({w: value}))[:: 1 if w == x else -1]
             for curve in (tidy(Tuple(*raw)), raw):

@@ -10,9 +10,9 @@ from sympy.functions import LambertW, acos
 from ..algebra.calculus import has, size
 from ..algebra.effort import TooHard
 from ..algebra.field import normal
+from ..algebra.forms import square_root
 from ..algebra.integration import Integrator, hold, integrate, integrate_root
 from ..algebra.isolation import isolate
-from ..algebra.forms import square_root
 from ..algebra.probes import is_zero, looks_negative
 from ..auxiliary.coordinates import canonical_coordinates
 from ..auxiliary.elementary import ELEMENTARY, elementary_integral, from_factor, separated
@@ -84,7 +84,9 @@ class Quadrature:
         if opposite and (parts := separated(found[0] ** 2, Equation(x, (y,), found[0]))):
             note("The first-order equation is separable")
             f, g = parts
-            unit = 1 / g if not has(g, y) else f if not has(f, x) else -1 if looks_negative(f) else 1
+            unit = (
+                1 / g if not has(g, y) else f if not has(f, x) else -1 if looks_negative(f) else 1
+            )
             of_x, of_y = up(self._root(f / unit, x)), up(self._root(1 / (g * unit), y))
             yield self._levels([of_y - sign * of_x for sign in self.goal.signs(of_y, of_x)])
         integrals = []
@@ -105,7 +107,11 @@ class Quadrature:
         return simplest_level(integral, y, x) if has(integral, y) else integral
 
     def _root(self, square: Expr, v: Symbol) -> Expr:
-        return integrate_root(square, v) if self.last is integrate else self.last(square_root(square), v)
+        return (
+            integrate_root(square, v)
+            if self.last is integrate
+            else self.last(square_root(square), v)
+        )
 
     def _by_parameter(
         self, level: Relation, x: Symbol, y: Symbol, p: Symbol, up: Callable[[Expr], Expr]
@@ -116,5 +122,7 @@ class Quadrature:
             for second in self.goal.levels(up(integral), self.equation, *self.level):
                 group += eliminate(self.level, second, original, self.equation.y)
         if group:
-            note("With the slope as parameter there is a second integral, and the slope is eliminated")
+            note(
+                "With the slope as parameter there is a second integral, and the slope is eliminated"
+            )
             yield group

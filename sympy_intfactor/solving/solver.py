@@ -12,12 +12,10 @@ from sympy.core.relational import Equality
 
 from ..algebra.calculus import diff, has
 from ..algebra.effort import TooHard
-from ..algebra.field import normal
 from ..algebra.forms import at
 from ..algebra.integration import hold, integrate
 from ..algebra.isolation import isolate
-from ..algebra.probes import is_zero, vanishes
-from ..equation import Equation
+from ..algebra.probes import is_zero
 from ..errors import OnlyReducedError, ReducedOrderWarning
 from ..factors.analysis import Analysis
 from ..problem import Problem
@@ -93,12 +91,18 @@ class Solver:
     ) -> Exception:
         ode = f"{self.problem.given} = 0"
         if attempt.contradicted:
-            return ValueError(f"No solution of {ode} fits the conditions in ics: {attempt.contradicted}")
+            return ValueError(
+                f"No solution of {ode} fits the conditions in ics: {attempt.contradicted}"
+            )
         if attempt.unfitted:
             shown = ", ".join(map(str, self.restore(attempt.unfitted)))
-            return NotImplementedError(f"Cannot fit the constants of {shown} to the conditions in ics")
+            return NotImplementedError(
+                f"Cannot fit the constants of {shown} to the conditions in ics"
+            )
         if not reductions:
-            return NotImplementedError(f"Cannot solve {ode}: no integrating factor leads to a solution")
+            return NotImplementedError(
+                f"Cannot solve {ode}: no integrating factor leads to a solution"
+            )
         found = self.restore(reductions)
         message = f"Cannot solve {ode}, but it reduces to {' or '.join(map(str, found))}"
         if self.parametric():
@@ -110,9 +114,14 @@ class Solver:
         found: list[tuple[Expr, Expr]] = []
         with self.problem.at_work(), suppress(TooHard):
             for analysis in self.analyses if len(self.jet) == 3 else ():
-                curves = (parametrize(r, analysis.equation) for r in analysis.independent_integrals())
+                curves = (
+                    parametrize(r, analysis.equation) for r in analysis.independent_integrals()
+                )
                 found += next(filter(None, curves), [])
-        pairs = (Tuple(*(Equality(v, e, evaluate=False) for v, e in zip((self.x, self.y), c))) for c in found)
+        pairs = (
+            Tuple(*(Equality(v, e, evaluate=False) for v, e in zip((self.x, self.y), c)))
+            for c in found
+        )
         return [tuple(self.problem.names.restore(pair)) for pair in pairs]
 
 
@@ -130,7 +139,9 @@ class _Attempt:
 
     def _search(self, analysis: Analysis, goal: General | Start) -> list[Relation]:
         equation = analysis.equation
-        note("Normal form", Equality(self.problem.jet[equation.order], equation.phi, evaluate=False))
+        note(
+            "Normal form", Equality(self.problem.jet[equation.order], equation.phi, evaluate=False)
+        )
         search = Search(analysis, goal, self.last)
         own = self.method and analysis in self.solver.analyses
         found = search.run([self.method] if own else None)
@@ -163,7 +174,9 @@ class _Attempt:
         for part in self.problem.parts if self.method is None else ():
             order = self.problem.names.order(part)
             if order == 0:
-                roots = [Relation(y, r) for r in isolate(part, S.Zero, y) if not r.has(S.ImaginaryUnit)]
+                roots = [
+                    Relation(y, r) for r in isolate(part, S.Zero, y) if not r.has(S.ImaginaryUnit)
+                ]
                 found += [r for r in roots if solves(r, self.ode, self.x, self.jet, [])]
             elif order < self.problem.order:
                 goal = General(part, self.x, self.jet[: order + 1], self.explicit)
@@ -183,7 +196,11 @@ class _Attempt:
             if found:
                 self.unsolved = len(self.reductions)
                 found += fit(self._lower_parts())
-                return self._fitted(fit, found) if len(conditions) > len(start) - 1 else distinct(found)
+                return (
+                    self._fitted(fit, found)
+                    if len(conditions) > len(start) - 1
+                    else distinct(found)
+                )
             residual = at(self.ode, start)
             if residual is not None and not has(residual, self.jet[-1]) and residual != 0:
                 self.contradicted = "the equation cannot hold at the initial point"
@@ -215,8 +232,10 @@ class _Attempt:
         return self._search(analysis, goal) or goal.for_positive_data
 
     def checked_reductions(self) -> list[Relation]:
-        return distinct([
-            r
-            for r in self.reductions
-            if solves(r, self.ode, self.x, self.jet, constants_in(Tuple(*r)))
-        ])
+        return distinct(
+            [
+                r
+                for r in self.reductions
+                if solves(r, self.ode, self.x, self.jet, constants_in(Tuple(*r)))
+            ]
+        )

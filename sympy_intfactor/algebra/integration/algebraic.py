@@ -118,9 +118,7 @@ class _Table:
         terms = [self.x**j for j in range(not radical, max(self.degree(target), 0) + 2 + radical)]
         for f, k in self.poles(target):
             pole = field.from_polynomial(f)
-            terms += [
-                self.x**j / pole**i for i in range(1, k) for j in range(f.degree(self.index))
-            ]
+            terms += [self.x**j / pole**i for i in range(1, k) for j in range(f.degree(self.index))]
         half = self.rate(self.radicand).scaled(Fraction(int(radical), 2))
         for term in terms:
             yield term * root * (self.rate(term) + half), lambda e=term * root: field.expr(e)
@@ -146,7 +144,10 @@ class _Table:
         poles = [f for f, _ in self.poles(target) if f not in self.radicand.factors]
         # A wrong sign in one term would spoil a sum of several.
         alone = either_sign and self.degree(target * self.root) == -len(poles) >= -1
-        yield self.root**-1, lambda: _arcsine(q, v, root, alone and not self.poles(target * self.root))
+        yield (
+            self.root**-1,
+            lambda: _arcsine(q, v, root, alone and not self.poles(target * self.root)),
+        )
         for f in poles:
             integrand = (field.from_polynomial(f) * self.root) ** -1
             c, b, a = self.quadratic(f)

@@ -116,12 +116,12 @@ def _candidates(
     highest = [max(k) + 1 for k in zip(*wanted)]
 
     def allowed(m: Monomial) -> bool:
-        return all(
-            k == 0 or (i in rates and lowest[i] <= k <= highest[i]) for i, k in enumerate(m)
-        )
+        return all(k == 0 or (i in rates and lowest[i] <= k <= highest[i]) for i, k in enumerate(m))
 
     def reduced(m: Monomial) -> Monomial:
-        return tuple(k % field.relations[i][0] if i in field.relations else k for i, k in enumerate(m))
+        return tuple(
+            k % field.relations[i][0] if i in field.relations else k for i, k in enumerate(m)
+        )
 
     found: list[Monomial] = []
     seen = set(wanted)

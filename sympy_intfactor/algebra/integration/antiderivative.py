@@ -78,7 +78,9 @@ def integrate_up_to_sign(f: Expr, v: Symbol) -> Expr:
     """Integrate ``f`` or ``-f``, whichever reads better."""
     roots = kernels_of(f, v)
     is_root = roots and all(k.is_Pow and k.exp == S.Half for k in roots)
-    return integrate_root(f**2, v) if is_root and not kernels_of(normal(f**2), v) else integrate(f, v)
+    return (
+        integrate_root(f**2, v) if is_root and not kernels_of(normal(f**2), v) else integrate(f, v)
+    )
 
 
 def _checked(f: Expr, v: Symbol, either_sign: bool) -> Expr | None:
@@ -119,7 +121,9 @@ def _power_rule(f: Expr, v: Symbol) -> Expr | None:
     if line != v:
         t = fresh("t", f)
         g = in_terms_of(f, v, line, t) if coefficients(line, v, 1) else None
-        found = None if g is None or any(k.base != t for k in kernels_of(g, t)) else _power_rule(g, t)
+        found = (
+            None if g is None or any(k.base != t for k in kernels_of(g, t)) else _power_rule(g, t)
+        )
         return found and found.xreplace({t: line})
     total = S.Zero
     for c, term in terms_in(f, v):
@@ -163,7 +167,11 @@ def _unevaluated(f: Expr, v: Symbol, others: Sequence[Symbol]) -> Expr:
     u = fresh("t", f)
     for w in [v, *inner_functions(f, v)]:
         g = in_terms_of(f, v, w, u)
-        pieces = [] if g is None else [(c * k, h) for c, t in _groups(g, u, others) for k, h in [split(t, u)]]
+        pieces = (
+            []
+            if g is None
+            else [(c * k, h) for c, t in _groups(g, u, others) for k, h in [split(t, u)]]
+        )
         if pieces and not any(has(h, v, *others) for _, h in pieces):
             return constant * Add(*(c * integrate(h, u).xreplace({u: w}) for c, h in pieces))
     return constant * quadrature(f, v)
