@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 from sympy.core import Basic, Expr, Symbol, Wild
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Equality
-from sympy.solvers.ode.single import SingleODEProblem, SinglePatternODESolver
+from sympy.solvers.ode.single import ODEMatchError, SingleODEProblem, SinglePatternODESolver
 
 from .errors import OnlyReducedError, ReducedOrderWarning
 from .problem import Problem, is_written_linear
@@ -51,9 +51,14 @@ class IntegratingFactorSolver(SinglePatternODESolver):
         return solver is not None and solver.has_factor(self.method)
 
     def wilds_match(self) -> list[Expr]:
+        problem = self._solver().problem
+        return [problem.names.restore(problem.equations[0].phi)]
+
+    def _solver(self) -> Solver:
         solver = solver_for(self.ode_problem)
-        equations = solver.problem.equations[:1] if solver else []
-        return [solver.problem.names.restore(e.phi) for e in equations]
+        if solver is None:
+            raise ODEMatchError(f"{self.hint} does not match the ODE")
+        return solver
 
     def _matches(self) -> bool:
         # Phi comes from solving for the highest derivative: expanding and matching is slow.
@@ -75,9 +80,8 @@ class IntegratingFactorSolver(SinglePatternODESolver):
         evaluate: bool = True,
     ) -> list[Equality]:
         """Return the solutions, or else the first integral with a warning."""
-        solver = solver_for(self.ode_problem)
         try:
-            return solver.solve(self.method, ics, explicit=simplify, evaluate=evaluate)
+            return self._solver().solve(self.method, ics, explicit=simplify, evaluate=evaluate)
         except OnlyReducedError as error:
             warnings.warn(str(error), ReducedOrderWarning, stacklevel=2)
             return error.reductions
@@ -196,7 +200,7 @@ class IntegratingFactorPolynomial(IntegratingFactorSolver):
     >>> y = Function("y")(x)
     >>> eq = y.diff(x, 2) + 2*y.diff(x)/x + y**5
     >>> dsolve(eq, hint="2nd_intfactor_polynomial")[0].lhs
-    Integral(1/sqrt(C1 - 4*u**6/3 + u**2), (u, sqrt(x)*y(x)))
+    Integral(1/sqrt(C1 - 4*u**6 + 3*u**2), (u, sqrt(x)*y(x)))
     """
 
     hint = "2nd_intfactor_polynomial"

@@ -15,6 +15,7 @@ from .algebra.effort import TooHard, last_resort_clock
 from .algebra.field import normal
 from .algebra.forms import coefficients, factors
 from .algebra.isolation import isolate
+from .algebra.probes import depends_on
 from .equation import Equation
 from .steps import shown_through
 from .translation import Translation, Unsupported
@@ -101,6 +102,13 @@ class Problem:
 
     def is_product(self) -> bool:
         return len(self.parts) > 1
+
+    def has_linear_parts_only(self) -> bool:
+        """Tell whether each factor that holds a derivative is a linear ODE."""
+        parts = (f for f in self.parts if self.names.order(f) > 0)
+        return not any(
+            depends_on(diff(f, v), *self.jet) for f in parts for v in self.jet if has(f, v)
+        )
 
     def branches(self, part: Expr) -> list[Equation]:
         """Solve one part for its highest derivative."""

@@ -71,7 +71,8 @@ def _install() -> None:
     from sympy.solvers import ode as package
     from sympy.solvers.ode import ode, single
 
-    from .dispatch import Request, claim, guarded_match
+    from .dispatch import Request, claim
+    from .guard import guarded_match
     from .hints import SOLVERS
 
     desolve, helper_simplify = ode._desolve, ode._helper_simplify

@@ -100,7 +100,8 @@ def integrating_factors(
         raise ValueError(f"method {method!r} takes no ansatz")
 
     def search() -> list[Expr]:
-        problem, found = as_problem(eq, func), []
+        problem = as_problem(eq, func)
+        found: list[Expr] = []
         given = [_translate(problem, g, "each entry of ansatz") for g in ansatz or ()]
         with problem.at_work():
             for equation in problem.equations:
@@ -254,8 +255,8 @@ def reducible_ode(mu: Expr, func: Expr, order: int = 2) -> Equality:
     >>> x, u = symbols("x u")
     >>> y = Function("y")(x)
     >>> family = reducible_ode(1/y, y)
-    >>> family.replace(Function("G"), Lambda((x, u), x*u)).doit().expand()
-    Eq(Derivative(y(x), (x, 2)), -x*y(x)*Derivative(y(x), x) - y(x)**2 + Derivative(y(x), x)**2/y(x))
+    >>> family.replace(Function("G"), Lambda((x, u), x*u)).doit().rhs.expand()
+    -x*y(x)*Derivative(y(x), x) - y(x)**2 + Derivative(y(x), x)**2/y(x)
     """
     given, names = as_expression(mu, "mu"), Translation(as_unknown(func))
     if isinstance(order, bool) or not hasattr(order, "__index__"):
@@ -317,7 +318,7 @@ def explain(eq: Expr | Equality, func: Expr | None = None) -> Explanation:
     2. Method x_y, Case A: integrating factor: 1
     3. First integral: -y(x)**2 + Derivative(y(x), x)
     4. The first-order equation is separable
-    5. Answer: Eq(y(x), C1*tan(C1*(C2 + x)))
+    5. Answer: Eq(y(x), C1*tan(C1*x + C2))
     """
     answers: list[Equality] = []
     with recording() as steps:

@@ -84,7 +84,7 @@ def edit_single(text: str) -> str:
     text = replace(
         text,
         "            self._matched = self._matches()\n",
-        "            from .intfactor.dispatch import guarded_match\n"
+        "            from .intfactor.guard import guarded_match\n"
         "            self._matched = guarded_match(self, self._matches)\n",
     )
     names = "".join(f"    {name},\n" for name in classes.values())

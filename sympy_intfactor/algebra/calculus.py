@@ -39,7 +39,8 @@ class Arbitrary(Function):
 def arbitrary(function: Any, orders: tuple[int, ...]) -> Any:
     """Return the class for ``function`` differentiated ``orders`` times in each slot."""
     name = function.__name__ + "".join(f"_{k}" for k in orders)
-    return type(Arbitrary)(name, (Arbitrary,), {"function": function, "orders": orders})
+    metaclass: Any = type(Arbitrary)
+    return metaclass(name, (Arbitrary,), {"function": function, "orders": orders})
 
 
 def plus(*terms: Expr) -> Expr:

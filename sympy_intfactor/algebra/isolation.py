@@ -78,7 +78,8 @@ def isolate(
 
 def exponentiated(e: Expr, *variables: Symbol) -> tuple[Expr, Expr] | None:
     """Return (k, exp(e/k)) for a sum with logarithms, with their exponents small."""
-    logs, rest = {}, S.Zero
+    logs: dict[Expr, Expr] = {}
+    rest = S.Zero
     for c, term in linear_terms(e, *variables):
         if isinstance(term, log):
             logs[term.args[0]] = logs.get(term.args[0], S.Zero) + c

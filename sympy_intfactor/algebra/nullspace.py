@@ -14,10 +14,11 @@ from sympy.core import Symbol
 from sympy.polys.rings import PolyElement
 
 from .effort import TooHard, check_clock
+from .evaluation import digest
 from .factored import Factored, Monomial, by_monomial
 from .field import Field
 from .forms import involves
-from .probes import PRIME, digest
+from .probes import PRIME
 
 # A column is a sum of terms (equation, integer, monomial, index of a function).
 Term = tuple[int, int, Monomial, int]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sympy.core import Add, Expr, Mul, S, Symbol
 from sympy.core.cache import cacheit
-from sympy.functions import cos, exp, sin
+from sympy.functions import cos, exp, log, sin
 
 from ..algebra.calculus import diff, fresh, has, nodes, size
 from ..algebra.effort import TooHard
@@ -63,7 +63,8 @@ def _in_this_variable(a: Expr, b: Expr, x: Symbol) -> Basis | None:
         return found.times(exp_integral(a / 2, x))
     for rate in _exponential_parts(a, invariant, x):
         if (u := _with_polynomial(rate, a, b, x)) is not None:
-            return _from_one(u, a, x)
+            is_complex = u.has(S.ImaginaryUnit) and not (a + b).has(S.ImaginaryUnit)
+            return (is_complex and _real_parts(u, x)) or _from_one(u, a, x)
     special = special_solutions(invariant, x)
     return special and Basis(*special).times(exp_integral(a / 2, x, like=special[0]))
 
@@ -72,6 +73,24 @@ def _from_one(u: Expr, a: Expr, x: Symbol) -> Basis:
     """Find a second solution by reduction of order."""
     second = u * integrate_up_to_sign(exp_integral(a, x) / u**2, x)
     return _pair(u, simplest(second, part_with(second, x)), x)
+
+
+def _real_parts(u: Expr, x: Symbol) -> Basis | None:
+    """Take the real and the imaginary part of a complex solution."""
+    i = fresh("i", u)
+
+    def by_euler(e: Expr) -> Expr:
+        exponent = e.exp if isinstance(e, exp) else e.exp * log(e.base)
+        real, angle = coefficients(exponent.xreplace({S.ImaginaryUnit: i}), i, 1) or (exponent, 0)
+        return exp(real) * (cos(angle) + S.ImaginaryUnit * sin(angle))
+
+    powers = [
+        e for e in nodes(u) if (e.is_Pow or isinstance(e, exp)) and e.exp.has(S.ImaginaryUnit)
+    ]
+    u = u.xreplace({e: by_euler(e) for e in powers})
+    conjugate = u.xreplace({S.ImaginaryUnit: -S.ImaginaryUnit})
+    found = _pair(normal(u + conjugate), normal((u - conjugate) / S.ImaginaryUnit), x)
+    return None if found.wronskian == 0 or found.wronskian.has(S.ImaginaryUnit) else found
 
 
 def _exponentials(a: Expr, b: Expr, z: Expr) -> tuple[Expr, Expr]:
@@ -113,7 +132,7 @@ def _liouville_green(invariant: Expr, x: Symbol) -> Basis | None:
     if depends_on(shift, x):
         return None
     pair = _exponentials(S.Zero, without(invariant * q**2 + shift, x), integrate(1 / q, x))
-    return _pair(*(square_root(q) * u for u in pair), x)
+    return _pair(square_root(q) * pair[0], square_root(q) * pair[1], x)
 
 
 def _exponential_parts(a: Expr, invariant: Expr, x: Symbol) -> Iterator[Expr]:

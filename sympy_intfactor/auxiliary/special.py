@@ -35,17 +35,21 @@ from ..algebra.probes import depends_on, looks_negative
 Solutions = tuple[Expr, Expr, Expr]
 
 
+def _root(line: Expr, x: Symbol) -> Expr:
+    return normal(x - line / diff(line, x))
+
+
 def local_exponent(invariant: Expr, pole: Expr, x: Symbol) -> Expr:
     """Return d such that solutions behave like pole**(1/2 - d) and pole**(1/2 + d)."""
-    c, slope = coefficients(pole, x, 1) or ()
-    strength = normal(invariant * (pole / slope) ** 2).xreplace({x: -c / slope})
+    root = _root(pole, x)
+    strength = normal(invariant * (x - root) ** 2).xreplace({x: root})
     return square_root(strength + Rational(1, 4))
 
 
 def _expansion(invariant: Expr, x: Symbol) -> tuple[list[Expr], list[Expr]] | None:
     """Return the coefficients of numerator and denominator, from the leading one down."""
-    both = [coefficients(part, x, 12) for part in numerator_denominator(invariant)]
-    if both[0] is None or both[1] is None:
+    both = [c for part in numerator_denominator(invariant) if (c := coefficients(part, x, 12))]
+    if len(both) != 2:
         return None
     top, bottom = (c[max(k for k, a in enumerate(c) if a != 0) :: -1] for c in both)
     return top, bottom
@@ -121,15 +125,15 @@ def _bessel(invariant: Expr, x: Symbol) -> Solutions | None:
 def _gauss(invariant: Expr, x: Symbol) -> Solutions | None:
     """Two finite regular singular points, and one at infinity."""
     poles = [(f, -k) for f, k in factors(invariant) if k < 0 and has(f, x)]
-    lines = [coefficients(f, x, 1) for f, k in poles if k <= 2]
+    regular = all(k <= 2 and coefficients(f, x, 1) for f, k in poles)
     expansion = _expansion(invariant, x)
-    if len(poles) != 2 or len(lines) != 2 or not all(lines) or expansion is None:
+    if len(poles) != 2 or not regular or expansion is None:
         return None
     top, bottom = expansion
     if len(bottom) - len(top) < 2:
         return None
     far = square_root((top[0] / bottom[0] if len(bottom) - len(top) == 2 else 0) + Rational(1, 4))
-    ends = [(local_exponent(invariant, f, x), -c[0] / c[1]) for (f, _), c in zip(poles, lines)]
+    ends = [(local_exponent(invariant, f, x), _root(f, x)) for f, _ in poles]
     ends.sort(key=lambda end: (bool((2 * end[0]).is_Integer), end[1] != 0))
     (near, zero), (other, one) = ends
     if (2 * near).is_Integer:  # the second solution has a logarithm

@@ -42,6 +42,11 @@ class Factor:
     symmetry: Symmetry | None = None  # one that leaves the first integral unchanged
     superposition: Callable[[], Superposition] | None = None
 
+    @classmethod
+    def of(cls, integral: Expr, mu: Expr, case: str, symmetry: Symmetry | None = None) -> Factor:
+        """Return the factor of a first integral that is already known."""
+        return cls(mu, case, lambda: integral, symmetry)
+
 
 def gradient(equation: Equation, mu: Linear) -> list[Linear]:
     """Return the derivatives of the first integral R by y, y', ..., and then what must vanish.

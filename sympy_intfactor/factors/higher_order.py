@@ -20,7 +20,7 @@ def factors_higher_order(equation: Equation, integrals: Integrals) -> Iterator[F
     if equation.order == 1:
         for integral in first_order_integrals(equation):
             mu = normal(diff(integral, equation.y))
-            yield Factor(mu, "a first-order class", lambda integral=integral: integral)
+            yield Factor.of(integral, mu, "a first-order class")
         raise NoFactor("the first-order equation is of no known class")
     missing = [v for v in (equation.y, equation.x) if equation.lacks(v)]
     for v in missing:

@@ -39,13 +39,11 @@ def by_invariants(
             "The order drops in the invariants",
             Equality(names, coordinates.up(names), evaluate=False),
         )
+    top = coordinates.jet[-1]
+    inner_slope = normal(diff(coordinates.up(top), equation.jet[-1]))
     for lowered in integrals(reduced):
-        integral = coordinates.up(lowered)
-        top = coordinates.jet[-1]
-        mu = coordinates.up(normal(diff(lowered, top))) * normal(
-            diff(coordinates.up(top), equation.jet[-1])
-        )
-        yield Factor(mu, case, lambda integral=integral: integral, symmetry)
+        mu = coordinates.up(normal(diff(lowered, top))) * inner_slope
+        yield Factor.of(coordinates.up(lowered), mu, case, symmetry)
 
 
 def missing_variable(

@@ -17,12 +17,13 @@ from ..algebra.field import normal
 from ..algebra.forms import factors
 from ..algebra.operators import eigenvalues
 from ..algebra.probes import depends_on, is_zero
+from ..auxiliary.coordinates import canonical_coordinates
 from ..auxiliary.levels import simplest_level
 from ..auxiliary.symmetries import Symmetry, ansatz, point_symmetries
 from ..equation import Equation
 from ..steps import note
 from .factor import Factor, NoFactor, first_integral
-from .invariants import by_invariants
+from .invariants import by_invariants, first_order_integrals
 
 MOST_NODES = 600
 DEGREE = 4
@@ -106,8 +107,9 @@ def _determinant(equation: Equation, a: Symmetry, b: Symmetry) -> Expr:
 def _integral(equation: Equation, symmetry: Symmetry, mu: Expr) -> Expr:
     """The integral is a function of two invariants, and is easier to find in those."""
     with suppress(TooHard):
-        for factor in by_invariants(equation, symmetry, ""):
-            return factor.integral()
+        coordinates = canonical_coordinates(equation, symmetry)
+        for integral in first_order_integrals(coordinates.reduced()):
+            return coordinates.up(integral)
     return simplest_level(first_integral(equation, mu), *reversed(equation.variables))
 
 

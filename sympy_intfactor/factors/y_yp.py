@@ -23,8 +23,8 @@ def _exchanged(equation: Equation, factor: Factor) -> Factor:
     """R(x, y, p) becomes R(y, x, 1/p), so that mu becomes -mu(y, 1/p)/p**2."""
     swap, integral, superposition = equation.exchange, factor.integral, factor.superposition
 
-    def swapped() -> Superposition:
-        integrals, lhs, rhs, weights = superposition()
+    def swapped(original: Superposition) -> Superposition:
+        integrals, lhs, rhs, weights = original
         return Superposition(
             tuple(map(swap, integrals)), swap(lhs), swap(rhs), tuple(map(swap, weights))
         )
@@ -33,5 +33,5 @@ def _exchanged(equation: Equation, factor: Factor) -> Factor:
         normal(-swap(factor.mu) / equation.jet[1] ** 2),
         factor.case,
         integral and (lambda: swap(integral())),
-        superposition=superposition and swapped,
+        superposition=superposition and (lambda: swapped(superposition())),
     )

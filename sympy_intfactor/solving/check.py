@@ -10,7 +10,7 @@ from typing import Any
 from sympy.core import Expr, Symbol
 
 from ..algebra.calculus import diff, has, nodes
-from ..algebra.probes import NoValue, Point
+from ..algebra.evaluation import NoValue, Point
 from ..equation import total_derivative
 from .relation import Relation
 

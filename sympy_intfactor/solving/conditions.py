@@ -10,9 +10,10 @@ from sympy.core.function import AppliedUndef, Derivative, Subs
 
 from ..algebra.calculus import diff, has, is_finite, size
 from ..algebra.effort import TooHard
+from ..algebra.evaluation import NoValue, Point
 from ..algebra.forms import at, numerator_denominator
 from ..algebra.isolation import isolate
-from ..algebra.probes import NoValue, Point, is_zero
+from ..algebra.probes import is_zero
 from ..problem import Problem, check_limits
 from ..translation import constants_in
 from .check import Curve, solves
@@ -70,7 +71,7 @@ class Fit:
         self.undecided = False  # an equation for the constants could not be solved
 
     def __call__(self, relations: Sequence[Relation]) -> list[Relation]:
-        found = []
+        found: list[Relation] = []
         for relation in relations:
             try:
                 found += self._members(relation)

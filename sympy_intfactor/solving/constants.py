@@ -12,10 +12,11 @@ from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import has, is_finite, nodes, plus, size, split, symbols_of
 from ..algebra.effort import TooHard
+from ..algebra.evaluation import NoValue, Point
 from ..algebra.field import normal
 from ..algebra.forms import as_quotients, coefficients, collected
 from ..algebra.isolation import isolate, linear_terms
-from ..algebra.probes import NoValue, Point, is_ever_real, is_zero
+from ..algebra.probes import is_ever_real, is_zero
 from ..translation import constant, constants_in
 from .relation import Relation
 

@@ -31,7 +31,7 @@ def differentiated(ode: Expr, x: Symbol, jet: Sequence[Symbol]) -> Equation | No
     w = fresh("w", ode)
     rate = total_derivative(centre, x, (*jet[:2], centre + w))
     rate += w * total_derivative(square, x, (*jet[:2], centre + w)) / (2 * square)
-    constant, linear, quadratic = coefficients(rate, w, 2) or ()
+    constant, linear, quadratic = coefficients(rate, w, 2) or [S.Zero] * 3
     phi = normal(constant + quadratic * square + linear * (z - centre))
     branch_points = {f for f, k in factors(square) if k % 2 and has(f, *jet)}
     if not branch_points or any(f in branch_points for f, k in factors(phi) if k < 0):

@@ -13,10 +13,11 @@ from sympy.simplify.radsimp import fraction
 
 from ..algebra.calculus import diff, has, is_finite, nodes, symbols_of
 from ..algebra.effort import TooHard
+from ..algebra.evaluation import NoValue, Point
 from ..algebra.field import normal
 from ..algebra.forms import at, collected, factors
 from ..algebra.isolation import linear_terms
-from ..algebra.probes import NoValue, Point, is_zero, looks_negative, vanishes
+from ..algebra.probes import is_zero, looks_negative, vanishes
 from ..equation import Equation
 from .check import Curve
 from .constants import cost, polish, regroup
@@ -135,7 +136,9 @@ class Start(Goal):
         if whole:
             return [min(whole, key=lambda r: cost(r.difference))]
         halves = sorted((r for r, n in sides.items() if n), key=lambda r: cost(r.difference))
-        point = self._points(halves[0], signed=False)[0] if halves else None
+        if not halves:
+            return []
+        point = self._points(halves[0], signed=False)[0]
         chosen = [
             next((r for r in halves if self._follows(r, point, h)), None) for h in (STEP, -STEP)
         ]

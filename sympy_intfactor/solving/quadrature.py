@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from sympy.core import Expr, Symbol
 from sympy.functions import LambertW, acos
@@ -44,10 +44,10 @@ class Quadrature:
         self.level, self.equation, self.goal, self.last = level, equation, goal, last
 
     def directly(self) -> Iterator[list[Relation]]:
-        return self._by_slopes(self.level, *self.equation.variables, lambda e: e)
+        return self._by_slopes(self.level, self.equation.variables, lambda e: e)
 
     def parametrically(self) -> Iterator[list[Relation]]:
-        return self._by_parameter(self.level, *self.equation.variables, lambda e: e)
+        return self._by_parameter(self.level, self.equation.variables, lambda e: e)
 
     def by_symmetry(self, symmetry: Symmetry) -> Iterator[list[Relation]]:
         """A symmetry that keeps the level set makes it a quadrature in canonical coordinates."""
@@ -59,8 +59,8 @@ class Quadrature:
             return
         plane = (c.s, c.r) if c.slope_is_dr_ds else (c.r, c.s)
         note("The symmetry has the invariant", c.up(c.r))
-        yield from self._by_slopes(level, *plane, c.jet[0], c.up)
-        yield from self._by_parameter(level, *plane, c.jet[0], c.up)
+        yield from self._by_slopes(level, (*plane, c.jet[0]), c.up)
+        yield from self._by_parameter(level, (*plane, c.jet[0]), c.up)
 
     def _by_multiplier(self, symmetry: Symmetry) -> Iterator[list[Relation]]:
         """Jacobi's multiplier over R_p is Lie's factor of the first-order equation."""
@@ -77,8 +77,9 @@ class Quadrature:
         return [r for g in integrals for r in self.goal.levels(g, lowered, *self.level)]
 
     def _by_slopes(
-        self, level: Relation, x: Symbol, y: Symbol, p: Symbol, up: Callable[[Expr], Expr]
+        self, level: Relation, variables: Sequence[Symbol], up: Callable[[Expr], Expr]
     ) -> Iterator[list[Relation]]:
+        x, y, p = variables
         found = slopes(level, p)
         opposite = len(found) == 2 and is_zero(found[0] + found[1])
         if opposite and (parts := separated(found[0] ** 2, Equation(x, (y,), found[0]))):
@@ -114,15 +115,13 @@ class Quadrature:
         )
 
     def _by_parameter(
-        self, level: Relation, x: Symbol, y: Symbol, p: Symbol, up: Callable[[Expr], Expr]
+        self, level: Relation, variables: Sequence[Symbol], up: Callable[[Expr], Expr]
     ) -> Iterator[list[Relation]]:
         group = []
-        for *_, integral in along_slope(level, x, y, p):
+        for *_, integral in along_slope(level, *variables):
             original = self.equation.jet[1]
             for second in self.goal.levels(up(integral), self.equation, *self.level):
                 group += eliminate(self.level, second, original, self.equation.y)
         if group:
-            note(
-                "With the slope as parameter there is a second integral, and the slope is eliminated"
-            )
+            note("The slope serves as a parameter, and is then eliminated")
             yield group

@@ -16,7 +16,7 @@ from ..auxiliary.first_order import first_order_integral
 from ..auxiliary.symmetries import Symmetry
 from ..equation import Equation
 from ..factors.analysis import Analysis
-from ..factors.factor import Factor, Superposition, independent
+from ..factors.factor import Factor, independent
 from ..factors.symmetry import symmetries
 from ..steps import note
 from .constants import distinct
@@ -64,10 +64,8 @@ class Search:
     def _use(
         self, factor: Factor, is_own: bool, known: list[tuple[Factor, bool]]
     ) -> list[Relation]:
-        superposition = factor.superposition
-        if superposition and self.last is integrate:
-            if found := self._accept(lambda: self._superposed(superposition())):
-                return found
+        if found := self._accept(partial(self._superposed, factor)):
+            return found
         is_new = all(independent(self.equation, [old, factor]) for old, _ in known)
         integral = self.analysis.integral(factor) if is_new else None
         if integral is None:
@@ -109,7 +107,10 @@ class Search:
             if all(r.is_explicit(jet[1]) for r in found):
                 yield [level for r in found for level in self._levels(jet[0] - self.last(r.rhs, x))]
 
-    def _superposed(self, linear: Superposition) -> Groups:
+    def _superposed(self, factor: Factor) -> Groups:
+        if factor.superposition is None or self.last is not integrate:
+            return
+        linear = factor.superposition()
         values: list[Expr] = []
         for integral in linear.integrals:
             levels = self._levels(integral, *values)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
 
 from sympy.core import Add, Expr, Symbol
 from sympy.functions import acosh, asin, asinh, atan, atanh, log
@@ -121,18 +122,24 @@ class _Table:
             terms += [self.x**j / pole**i for i in range(1, k) for j in range(f.degree(self.index))]
         half = self.rate(self.radicand).scaled(Fraction(int(radical), 2))
         for term in terms:
-            yield term * root * (self.rate(term) + half), lambda e=term * root: field.expr(e)
+            yield term * root * (self.rate(term) + half), partial(field.expr, term * root)
 
     def logarithms(self, target: Factored) -> Iterator[Entry]:
         field = self.field
         for f, _ in self.poles(target):
             pole, degree = field.from_polynomial(f), f.degree(self.index)
-            yield self.rate(pole), lambda f=f: log(field.polynomial_expr(f))
+            yield self.rate(pole), partial(self._logarithm, f)
             if degree == 2:
-                yield pole**-1, lambda f=f: self._reciprocal_quadratic(f)
+                yield pole**-1, partial(self._reciprocal_quadratic, f)
             for j in range(degree - 1) if degree > 2 else ():
                 rest = self.x**j / pole
-                yield rest, lambda e=rest: quadrature(field.expr(e), self.v)
+                yield rest, partial(self._unevaluated, rest)
+
+    def _logarithm(self, f: PolyElement) -> Expr:
+        return log(self.field.polynomial_expr(f))
+
+    def _unevaluated(self, value: Factored) -> Expr:
+        return quadrature(self.field.expr(value), self.v)
 
     def _reciprocal_quadratic(self, f: PolyElement) -> Expr:
         c, b, a = self.quadratic(f)
@@ -153,7 +160,10 @@ class _Table:
             c, b, a = self.quadratic(f)
             if f.degree(self.index) == 1:
                 simple = alone and len(self.poles(target * self.root)) == 1
-                yield integrand, lambda c=c, b=b, s=simple: _simple_pole(q, -c / b, v, root, s) / b
+                yield (
+                    integrand * field.from_polynomial(f.diff(field.gens[self.index])),
+                    partial(_simple_pole, q, -c / b, v, root, simple),
+                )
             elif f.degree(self.index) == 2 and q[2] != 0 and normal(b * q[2] - a * q[1]) == 0:
                 yield from self._concentric(f, q, root)
 

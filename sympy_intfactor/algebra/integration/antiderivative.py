@@ -137,7 +137,7 @@ def _power_rule(f: Expr, v: Symbol) -> Expr | None:
 
 def _by_substitution(f: Expr, v: Symbol, either_sign: bool, depth: int) -> Expr | None:
     rank = complexity(f, v)
-    simpler = []
+    simpler: list[tuple[int, int, int, Expr, Symbol, Expr]] = []
     for g, u, w in substitutions(f, v):
         g = square_root(g**2, polynomial=True) if either_sign else g
         if complexity(g, u) < rank:

@@ -1,0 +1,79 @@
+import logging
+
+import pytest
+from oracle import p, q, x, y
+from sympy import Add, classify_ode, dsolve, exp, sin
+
+from sympy_intfactor import integrating_factors, is_exact
+from sympy_intfactor.algebra import effort
+
+
+def nested(depth):
+    e = y
+    for _ in range(depth):
+        e = sin(e, evaluate=False)
+    return e
+
+
+TOO_LARGE = {
+    "exponent": lambda: q - y ** (10**6),
+    "nodes": lambda: Add(
+        q, *(x**k * y**2 for k in range(-99, 100)), *(y * exp(k * y) for k in range(900))
+    ),
+    "nested": lambda: Add(q, nested(60), evaluate=False),
+}
+
+
+@pytest.mark.parametrize("reason", TOO_LARGE)
+def test_past_a_limit_the_hints_decline_and_say_why(reason, caplog):
+    ode = TOO_LARGE[reason]()
+    with (
+        caplog.at_level(logging.INFO, "sympy_intfactor"),
+        pytest.raises(NotImplementedError, match=reason),
+    ):
+        dsolve(ode)
+    assert reason in caplog.text
+    with pytest.raises(ValueError, match="does not match hint"):
+        dsolve(ode, hint="2nd_intfactor_y_yp")
+    assert integrating_factors(ode) == []
+    assert is_exact(ode) is None
+
+
+def test_classification_past_a_limit():
+    assert classify_ode(TOO_LARGE["exponent"]()) == ()
+
+
+def test_below_the_limits_a_large_equation_is_solved():
+    assert dsolve(q - Add(*(y**k for k in range(101))))[0].has(y)
+
+
+@pytest.mark.parametrize(
+    "ode",
+    [
+        q - (x + y + p + 1) ** 100 - 1,
+        q - exp(exp(exp(exp(9 * y)))) * x,
+        q - x * exp(10**9 * y) - exp(y),
+    ],
+    ids=str,
+)
+def test_swelling_ends_in_a_refusal(ode):
+    with pytest.raises(NotImplementedError):
+        dsolve(ode)
+
+
+def test_the_clock_is_a_refusal_too(monkeypatch):
+    monkeypatch.setattr(effort, "LAST_RESORT_SECONDS", -1.0)
+    with pytest.raises(NotImplementedError):
+        dsolve(q - y**7 * sin(y) + 11 * p**2)
+
+
+def test_foreign_code_is_stopped_after_its_calls():
+    def endless():
+        k = 0
+        while True:
+            k += 1
+            sin(x + k)
+
+    with pytest.raises(effort.TooHard):
+        effort.within_calls(5000, endless)
+    assert effort.within_calls(5000, lambda: 3) == 3
