@@ -3,7 +3,7 @@
 import random
 
 import mpmath
-from sympy import Eq, Function, Integral, Lambda, Matrix, Rational, Symbol, sin, symbols
+from sympy import Eq, Function, Integral, Lambda, Matrix, Rational, Symbol, lambdify, sin, symbols, sympify
 from sympy.core.function import AppliedUndef
 
 x = Symbol("x")
@@ -47,16 +47,21 @@ def total(e):
 
 
 def value(e, point):
-    """Evaluate, with indefinite integrals taken from 1/2."""
+    """Evaluate. An indefinite integral is any number, if one that is linear in the integrand."""
 
-    def definite(i):
-        (u, *ends), *_ = i.limits
-        return Integral(
-            i.function, (u, Rational(1, 2), (ends or [u])[0]) if len(ends) < 2 else i.limits[0]
-        )
+    def number(e):
+        if not isinstance(e, Integral):
+            return e.func(*map(number, e.args)) if e.has(Integral) else e
+        ((u, *ends),) = e.limits
+        ends = [value(end, point) for end in ends or [u]]
+        if len(ends) == 1:
+            return sympify(value(e.function, {**point, u: 0.9 * ends[0]}))
+        integrand = lambdify(u, e.function.xreplace(point), "mpmath")
+        with mpmath.workdps(25):
+            return sympify(mpmath.quad(integrand, ends, maxdegree=4))
 
-    e = e.replace(lambda i: isinstance(i, Integral), definite)
-    return complex(e.subs(point).evalf(20))
+    point = {s: sympify(v).evalf(20) for s, v in point.items()}
+    return complex(number(e).xreplace(point).evalf(20))
 
 
 def samples(*exprs, count=12):

@@ -42,12 +42,12 @@ CASES = {
         "Case D",
         (p + b) / (p**2 + 1) ** (3 * half),
     ),
-    # The paper prints p - 1/x for p + 1/x, and lacks the function of x.
+    # The paper prints p - 1/x for p + 1/x, in the factor that Lemma 2 multiplies by x.
     "E": (
         "x_yp",
         p * (x * p + 1) * (exp(y) - 2) / (p * x**2 + p - 1),
         "Case E",
-        (p + 1 / x) * (p * x**2 + p - 1) / (p * (x * p + 1)),
+        x * (p + 1 / x) * (p * x**2 + p - 1) / (p * (x * p + 1)),
     ),
     "F": ("x_yp", 2 * p**2 + p**3 * (exp(2 * y) - 2 / x), "Case F", (2 * x * p + 1) / p**3),
     "exchange": ("y_yp", p**2 / y - sin(x) * p * y - cos(x) * y**2, "Case A", 1 / y),

@@ -13,7 +13,10 @@ from ..calculus import diff, has, minus, nodes, quadrature, split, symbols_of
 from ..effort import TooHard
 from ..field import normal
 from ..forms import SIMPLE_VALUES, at, factors, without
+from ..probes import vanishes
 from .antiderivative import Integrator, integrate
+
+Gradient = dict[Symbol, Expr]
 
 
 def exp_integral(f: Expr, v: Symbol, like: Expr = S.One) -> Expr:
@@ -65,17 +68,28 @@ def potential(gradient: Mapping[Symbol, Expr], last: Integrator = integrate) -> 
     left = {v: normal(f) for v, f in gradient.items()}
     total = S.Zero
     while left:
-        for v in left:
-            others = [w for w in left if w != v]
-            with suppress(TooHard):
-                part = integrate(left[v], v, others) if others else last(left[v], v)
-                if not _entangled(part, others):
-                    left = {w: without(minus(left[w], diff(part, w)), v) for w in others}
-                    break
-        else:
-            part, left = _line_integral(left)
+        part, left = _one_variable(left, last)
         total += part
     return total
+
+
+def _one_variable(gradient: Gradient, last: Integrator) -> tuple[Expr, Gradient]:
+    """Integrate in one variable, and return that part with the gradient of the rest.
+
+    The order matters: atan(p) - pi/2 stands for -atan(1/p) only where p is positive.
+    """
+    local = []
+    for v, f in gradient.items():
+        others = [w for w in gradient if w != v]
+        with suppress(TooHard):
+            part = integrate(f, v, others) if others else last(f, v)
+            if not _entangled(part, others):
+                rest = {w: minus(gradient[w], diff(part, w)) for w in others}
+                left = {w: without(g, v) for w, g in rest.items()}
+                if all(vanishes(minus(left[w], rest[w])) for w in others):
+                    return part, left
+                local.append((part, left))
+    return local[0] if local else _line_integral(gradient)
 
 
 def _entangled(e: Expr, variables: list[Symbol]) -> bool:
@@ -84,7 +98,7 @@ def _entangled(e: Expr, variables: list[Symbol]) -> bool:
     )
 
 
-def _line_integral(gradient: dict[Symbol, Expr]) -> tuple[Expr, dict[Symbol, Expr]]:
+def _line_integral(gradient: Gradient) -> tuple[Expr, Gradient]:
     """Integrate in the first variable from a regular point, and continue from there."""
     v, *others = gradient
     for start in SIMPLE_VALUES:
