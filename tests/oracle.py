@@ -3,7 +3,19 @@
 import random
 
 import mpmath
-from sympy import Eq, Function, Integral, Lambda, Matrix, Rational, Symbol, lambdify, sin, symbols, sympify
+from sympy import (
+    Eq,
+    Function,
+    Integral,
+    Lambda,
+    Matrix,
+    Rational,
+    Symbol,
+    lambdify,
+    sin,
+    symbols,
+    sympify,
+)
 from sympy.core.function import AppliedUndef
 
 x = Symbol("x")

@@ -125,7 +125,7 @@ def test_other_conditions(ics):
     ],
 )
 def test_data_that_nothing_fits(ode, ics):
-    with pytest.raises(ValueError, match="No solution of .* fits"):
+    with pytest.raises(ValueError, match=r"No solution of .* fits"):
         dsolve(ode, ics=ics)
 
 

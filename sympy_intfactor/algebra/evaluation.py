@@ -93,11 +93,10 @@ class Point:
 
     def annuls(self, e: Expr) -> bool:
         """Tell whether ``e`` is zero here, with enough digits for its smallest term."""
-        if self(e):
-            return False
-        needed = 2 * self.spread + BITS // 2
+        zero = not self(e)
+        needed = 2 * self.spread + (BITS // 2 if zero else 0)
         if needed <= self.bits or self.given:  # given values have no more digits to offer
-            return True
+            return zero
         if needed > MOST_BITS:
             raise NoValue
         return Point(self.index, self.signed, self.given, needed + BITS).annuls(e)

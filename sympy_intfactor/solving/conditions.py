@@ -35,7 +35,9 @@ def parse_conditions(ics: Mapping[Basic, object], problem: Problem) -> list[Cond
     found = []
     for key, given in ics.items():
         if isinstance(given, str):
-            raise ValueError(f"The condition on {key} needs a number or an expression, not a string")
+            raise ValueError(
+                f"The condition on {key} needs a number or an expression, not a string"
+            )
         value, inner = sympify(given, strict=True), key.expr if isinstance(key, Subs) else key
         call = inner.expr if isinstance(inner, Derivative) else inner
         if not isinstance(call, AppliedUndef) or call.func != func.func or len(call.args) != 1:

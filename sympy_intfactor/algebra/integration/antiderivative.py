@@ -12,7 +12,7 @@ from sympy.integrals.integrals import Integral
 from ..calculus import diff, evaluated, fresh, has, minus, quadrature, size, split, times
 from ..effort import TooHard
 from ..field import normal
-from ..forms import as_quotients, coefficients, collected, simplest, square_root, terms_in
+from ..forms import as_quotients, coefficients, collected, square_root, terms_in
 from ..probes import looks_negative, vanishes
 from .algebraic import integrate_algebraic
 from .ansatz import integrate_by_ansatz
@@ -70,7 +70,10 @@ def integrate_root(square: Expr, v: Symbol) -> Expr:
     if closed is not None:
         return square_root(scale) * constant * closed
     expanded = collected(1 / square, v) ** -S.Half
-    constant, f = split(simplest(expanded, square_root(scale) * square_root(varying)), v)
+    forms = split(expanded, v), split(square_root(scale) * square_root(varying), v)
+    constant, f = min(
+        forms, key=lambda form: size(form[1]) + 4 * form[0].is_number * (form[0] != 1)
+    )
     return constant * quadrature(f, v)
 
 

@@ -1,0 +1,77 @@
+"""Measure what the import costs those who do not need it, as ratios in one run."""
+
+import gc
+import resource
+import statistics
+import subprocess
+import sys
+import time
+
+import problems
+import sympy as sp
+from problems import x, y
+from sympy.core.cache import clear_cache
+
+IMPORTS = """
+import time
+t0 = time.process_time(); import sympy
+t1 = time.process_time(); import sympy_intfactor
+print((time.process_time() - t1)/(t1 - t0))
+"""
+p, q = y.diff(x), y.diff(x, 2)
+STOCK_ODES = [p - x * y, p + y - x, p - y**2, q + y, q - y - x, x**2 * q + x * p - y, q - x * y]
+
+
+def seconds(task):
+    clear_cache()
+    start = time.process_time()
+    task()
+    return time.process_time() - start
+
+
+def peak_memory():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def solve_all(odes):
+    for ode in odes:
+        try:
+            sp.dsolve(ode, y)
+        except NotImplementedError:
+            continue
+
+
+def main():
+    with_sympy = peak_memory()
+    import sympy_intfactor
+
+    ratios = [float(subprocess.check_output([sys.executable, "-c", IMPORTS])) for _ in range(7)]
+    print(f"import, against SymPy's import: {statistics.median(ratios):.2f}")
+
+    ratios = []
+    for _ in range(7):
+        ours = seconds(lambda: solve_all(STOCK_ODES))
+        sympy_intfactor.unregister()
+        ratios.append(ours / seconds(lambda: solve_all(STOCK_ODES)))
+        sympy_intfactor.register()
+    print(f"first-order and linear ODEs, against no import: {statistics.median(ratios):.2f}")
+
+    def classify(terms):
+        ode = q - sp.Add(*(x ** (k % 20) * y ** (2 + k // 20) for k in range(terms)))
+        return min(seconds(lambda: sp.classify_ode(ode)) for _ in range(3))
+
+    print(f"classifying 400 terms, against 40: {classify(400) / classify(40):.1f}")
+
+    objects = []
+    odes = list(problems.generate(1000).values())
+    for half in (odes[:500], odes[500:]):
+        solve_all(map(problems.as_ode, half))
+        clear_cache()
+        gc.collect()
+        objects.append(len(gc.get_objects()))
+    print(f"live objects after 1000 ODEs, against 500: {objects[1] / objects[0]:.2f}")
+    print(f"peak memory, against SymPy alone: {peak_memory() / with_sympy:.2f}")
+
+
+if __name__ == "__main__":
+    main()
