@@ -3,22 +3,24 @@
 Importing this package adds its hints to SymPy's ``dsolve`` and ``classify_ode``.
 """
 
-from .registration import check_sympy, register, unregister
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-check_sympy()  # before any module that builds on SymPy's solver classes
+from .errors import OnlyReducedError, ReducedOrderWarning
+from .registration import register, unregister
 
-from .errors import OnlyReducedError, ReducedOrderWarning  # noqa: E402
-from .explanation import Explanation  # noqa: E402
-from .toolbox import (  # noqa: E402
-    explain,
-    first_integrals,
-    integrating_factors,
-    is_exact,
-    is_first_integral,
-    is_integrating_factor,
-    parametric_solution,
-    reducible_ode,
-)
+if TYPE_CHECKING:
+    from .explanation import Explanation
+    from .toolbox import (
+        explain,
+        first_integrals,
+        integrating_factors,
+        is_exact,
+        is_first_integral,
+        is_integrating_factor,
+        parametric_solution,
+        reducible_ode,
+    )
 
 __all__ = [
     "Explanation",
@@ -35,5 +37,17 @@ __all__ = [
     "register",
     "unregister",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """Load the toolbox on first use, so that the import itself is quick."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.toolbox"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
 
 register()

@@ -10,8 +10,9 @@ from sympy.core.function import AppliedUndef, Derivative
 from sympy.core.relational import Equality
 
 from .algebra.calculus import nodes
-from .problem import Problem, unknowns
-from .translation import NotAnODE
+from .errors import NotAnODE
+from .problem import Problem
+from .shape import unknowns
 
 
 def as_expression(value: Any, name: str) -> Expr:

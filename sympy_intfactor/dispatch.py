@@ -4,40 +4,25 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from sympy.core import Basic, Expr, Tuple
-from sympy.core.function import AppliedUndef, Derivative
+from sympy.core import Expr, Tuple
+from sympy.core.function import AppliedUndef
 from sympy.core.relational import Equality
 from sympy.series.order import Order
 from sympy.solvers.ode.single import SingleODEProblem
 
-from .algebra.calculus import nodes
 from .algebra.effort import TooHard
 from .collective import bounded_stock_results, listed, unlisted, with_our_results
-from .errors import OnlyReducedError
-from .hints import SOLVERS, solver_for
-from .problem import Problem, check_limits, is_written_linear, unknowns
-from .solving.general import General
-from .solving.relation import Relation
-from .solving.solver import Solver
-from .steps import logger
+from .errors import NotAnODE, OnlyReducedError, Unsupported
+from .hints import SOLVERS, new_solver, solver_for
+from .shape import check_limits, is_written_linear, unknowns, written_order
 from .stock import MOST_CALLS, bounded_stock_dsolve, is_stock_only, stock_dsolve
-from .translation import NotAnODE, Unsupported, constant
+
+if TYPE_CHECKING:
+    from .solving.solver import Solver
 
 COLLECTIVE_HINTS = ("all", "all_Integral", "best")
-
-
-def _is_higher_order(eq: Expr, func: AppliedUndef) -> bool:
-    def order(e: Basic) -> int:
-        inner = [d for d in nodes(e) if isinstance(d, Derivative) and d.has(func)]
-        return max((_count(d) + order(d.expr) for d in inner), default=0)
-
-    return order(eq) >= 2
-
-
-def _count(d: Derivative) -> int:
-    return sum(int(n) if n.is_Integer else 0 for _, n in d.variable_count)
 
 
 def claim(eq: Any, func: Any, hint: str, options: dict[str, Any]) -> Request | None:
@@ -49,7 +34,7 @@ def claim(eq: Any, func: Any, hint: str, options: dict[str, Any]) -> Request | N
     if func is None:
         candidates = unknowns(eq)
         func = candidates.pop() if len(candidates) == 1 else None
-    if not isinstance(func, AppliedUndef) or len(func.args) != 1 or not _is_higher_order(eq, func):
+    if not isinstance(func, AppliedUndef) or len(func.args) != 1 or written_order(eq, func) < 2:
         return None
     return Request(eq, func, hint, options)
 
@@ -73,11 +58,10 @@ class Request:
         if is_written_linear(self.eq, self.func):
             return self._linear()
         try:
-            solver = Solver(Problem(self.eq, self.func))
+            solver = new_solver(self.eq, self.func)
         except NotAnODE:
             return self._stock(self.hint)
         except Unsupported as error:
-            logger.info("The integrating factor hints decline: %s", error)
             raise NotImplementedError(f"Cannot solve this ODE: {error}") from None
         if solver.problem.order < 2:
             return self._stock(self.hint)
@@ -118,20 +102,11 @@ class Request:
             equations = solver.problem.equations
             if not self.options.get("ics") and equations and all(e.lacks(e.y) for e in equations):
                 with suppress(NotImplementedError, ValueError, TooHard):
-                    return self._checked_stock(solver, "nth_order_reducible")
+                    hint = "nth_order_reducible"
+                    found = bounded_stock_dsolve(self.eq, self.func, MOST_CALLS // 4, hint=hint)
+                    if checked := list(filter(solver.confirms, listed(found))):
+                        return unlisted(checked)
             raise
-
-    def _checked_stock(self, solver: Solver, hint: str) -> Any:
-        problem = solver.problem
-        answers = listed(bounded_stock_dsolve(self.eq, self.func, MOST_CALLS // 4, hint=hint))
-        constants = sorted(Tuple(*answers).free_symbols - self.eq.free_symbols, key=str)
-        names = {problem.names(c): constant(k + 1) for k, c in enumerate(constants)}
-        goal = General(problem.expr, solver.x, solver.jet, explicit=False)
-        relations = [Relation(*(problem.names(s).xreplace(names) for s in a.args)) for a in answers]
-        checked = [a for a, r in zip(answers, relations) if goal.is_solved_by(r)]
-        if not checked:
-            raise NotImplementedError(f"The answer of {hint} fails the check")
-        return unlisted(checked)
 
     def _linear(self) -> Any:
         """Stock hints come first. Ours replace only a series or a refusal."""

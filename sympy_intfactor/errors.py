@@ -1,4 +1,4 @@
-"""What the user hears when an ODE is reduced in order, but not solved."""
+"""The ways in which an ODE can stay unsolved."""
 
 from __future__ import annotations
 
@@ -24,3 +24,11 @@ class OnlyReducedError(NotImplementedError):
     def __init__(self, message: str, reductions: Iterable[Equality] = ()) -> None:
         super().__init__(message)
         self.reductions = list(reductions)
+
+
+class Unsupported(NotImplementedError):
+    """The expression is outside what the methods are made for."""
+
+
+class NotAnODE(Unsupported):
+    """The expression holds the unknown at another point, or under an integral."""

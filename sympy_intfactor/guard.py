@@ -9,10 +9,10 @@ from sympy.core.function import AppliedUndef, Derivative
 from sympy.solvers.ode.single import SingleODESolver
 
 from .algebra.effort import TooHard, within_calls
+from .errors import Unsupported
 from .hints import SOLVERS, solver_for
-from .problem import check_limits, is_written_linear
+from .shape import check_limits, is_written_linear
 from .stock import MOST_CALLS, is_stock_only
-from .translation import Unsupported
 
 NONLINEAR_STOCK_HINTS = ("Liouville", "nth_order_reducible", "2nd_nonlinear_autonomous_conserved")
 

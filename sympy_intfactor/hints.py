@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 from weakref import WeakKeyDictionary
 
 from sympy.core import Basic, Expr, Symbol, Wild
@@ -12,23 +12,35 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Equality
 from sympy.solvers.ode.single import ODEMatchError, SingleODEProblem, SinglePatternODESolver
 
-from .errors import OnlyReducedError, ReducedOrderWarning
-from .problem import Problem, is_written_linear
-from .solving.solver import Solver
+from .errors import OnlyReducedError, ReducedOrderWarning, Unsupported
+from .shape import is_written_linear
 from .steps import logger
 from .stock import is_stock_only
-from .translation import Unsupported
+
+if TYPE_CHECKING:
+    from .solving.solver import Solver
 
 _solvers: WeakKeyDictionary[SingleODEProblem, Solver | None] = WeakKeyDictionary()
+
+
+def new_solver(eq: Expr, func: AppliedUndef) -> Solver:
+    """Raises `Unsupported`. The methods load here, so that the import itself is quick."""
+    from .problem import Problem
+    from .solving.solver import Solver
+
+    try:
+        return Solver(Problem(eq, func))
+    except Unsupported as error:
+        logger.info("The integrating factor hints decline: %s", error)
+        raise
 
 
 def solver_for(ode_problem: SingleODEProblem) -> Solver | None:
     """Return the analysis that all the hints share, or None if they decline the equation."""
     if ode_problem not in _solvers:
         try:
-            _solvers[ode_problem] = Solver(Problem(ode_problem.eq, ode_problem.func))
-        except Unsupported as error:
-            logger.info("The integrating factor hints decline: %s", error)
+            _solvers[ode_problem] = new_solver(ode_problem.eq, ode_problem.func)
+        except Unsupported:
             _solvers[ode_problem] = None
     return _solvers[ode_problem]
 

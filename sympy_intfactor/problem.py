@@ -1,4 +1,4 @@
-"""The user's ODE, checked for size and split into equations in normal form."""
+"""The user's ODE, split into equations in normal form."""
 
 from __future__ import annotations
 
@@ -6,61 +6,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 
-from sympy.core import Basic, Expr, S
-from sympy.core.function import AppliedUndef, Derivative
+from sympy.core import Expr, S
+from sympy.core.function import AppliedUndef
 from sympy.functions import exp
 
-from .algebra.calculus import diff, has, nodes
+from .algebra.calculus import diff, has
 from .algebra.effort import TooHard, last_resort_clock
 from .algebra.field import normal
 from .algebra.forms import coefficients, factors
 from .algebra.isolation import isolate
 from .algebra.probes import depends_on
 from .equation import Equation
+from .errors import Unsupported
+from .shape import check_limits
 from .steps import shown_through
-from .translation import Translation, Unsupported
-
-MOST_NODES = 4000
-MOST_DEPTH = 40
-MOST_EXPONENT = 100
-
-
-def check_limits(e: Basic) -> None:
-    """Raise `Unsupported` past a limit, before any recursion or arithmetic."""
-    stack, seen = [(e, 1)], 0
-    while stack:
-        node, depth = stack.pop()
-        seen += 1
-        if seen + len(node.args) > MOST_NODES:
-            raise Unsupported(f"the equation has more than {MOST_NODES} nodes")
-        if depth > MOST_DEPTH:
-            raise Unsupported(f"the equation is nested more than {MOST_DEPTH} deep")
-        if node.is_Pow and node.exp.is_Number and abs(node.exp) > MOST_EXPONENT:
-            raise Unsupported(f"the equation has an exponent above {MOST_EXPONENT}")
-        if not isinstance(node, Derivative):
-            stack += [(a, depth + 1) for a in node.args]
-        elif not isinstance(node.expr, AppliedUndef):
-            stack.append((node.expr, depth + 1))
-
-
-def unknowns(e: Basic) -> set[AppliedUndef]:
-    """Return the functions that are differentiated in ``e``."""
-    derivatives = [d for d in nodes(e) if isinstance(d, Derivative)]
-    return {f for d in derivatives for f in nodes(d) if isinstance(f, AppliedUndef)}
-
-
-def is_written_linear(e: Expr, func: AppliedUndef) -> bool:
-    """Tell from its shape alone whether ``e`` is linear in ``func``."""
-    stack = [e]
-    while stack:
-        node = stack.pop()
-        parts = [a for a in node.args if a.has(func)]
-        if isinstance(node, Derivative):
-            parts = [node.expr] if node.expr.has(func) else []
-        elif parts and not (node.is_Add or (node.is_Mul and len(parts) == 1)):
-            return False
-        stack += parts
-    return True
+from .translation import Translation
 
 
 class Problem:

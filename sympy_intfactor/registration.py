@@ -21,7 +21,7 @@ _SIGNATURES = {
 }
 
 
-def check_sympy() -> None:
+def _check_sympy() -> None:
     """Raise ``ImportError`` unless SymPy has the internals that `register` relies on."""
     try:
         ode, single = (import_module(f"sympy.solvers.ode.{name}") for name in ("ode", "single"))
@@ -63,7 +63,7 @@ def register() -> None:
     """
     with _lock:
         if not _saved:
-            check_sympy()
+            _check_sympy()
             _install()
 
 

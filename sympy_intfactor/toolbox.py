@@ -16,15 +16,16 @@ from .algebra.integration import integrate
 from .algebra.probes import depends_on, is_zero, nearly_vanishes, vanishes
 from .arguments import as_expression, as_problem, as_unknown
 from .equation import Equation, euler_operator, total_derivative
-from .errors import OnlyReducedError
+from .errors import NotAnODE, OnlyReducedError, Unsupported
 from .explanation import Explanation
 from .factors.analysis import METHODS, Analysis
 from .factors.factor import first_integral, is_factor
 from .factors.polynomial import factors_from
-from .problem import Problem, check_limits
+from .problem import Problem
+from .shape import check_limits
 from .solving.solver import Solver
 from .steps import Step, logger, recording
-from .translation import MOST_ORDER, NotAnODE, Translation, Unsupported
+from .translation import MOST_ORDER, Translation
 
 
 def _translate(problem: Problem, value: Any, name: str) -> Expr:

@@ -28,6 +28,7 @@ from sympy.integrals.integrals import Integral
 
 from .algebra.calculus import Arbitrary, arbitrary, diff, fresh, has, is_finite, nodes, symbols_of
 from .equation import total_derivative
+from .errors import NotAnODE, Unsupported
 
 MOST_ORDER = 8
 MOST_ROOT = 100
@@ -46,14 +47,6 @@ _NOT_ANALYTIC = (
     arg,
     conjugate,
 )
-
-
-class Unsupported(NotImplementedError):
-    """The expression is outside what the methods are made for."""
-
-
-class NotAnODE(Unsupported):
-    """The expression holds the unknown at another point, or under an integral."""
 
 
 def constant(k: int) -> Symbol:

@@ -14,6 +14,7 @@ LAYERS = [
     "algebra",
     "steps",
     "errors",
+    "shape",
     "equation",
     "translation",
     "problem",

@@ -47,9 +47,9 @@ def moved(text: str) -> str:
 
 def without_registration(text: str) -> str:
     """Strip ``__init__.py`` of everything that serves ``registration.py``."""
-    lines = [line for line in text.splitlines(True) if not re.search("regist|check_sympy", line)]
-    text = re.sub(r"\n\nImporting this .*\n", "\n", "".join(lines)).replace("  # noqa: E402", "")
-    return re.sub(r"\n{3,}", "\n\n", text).rstrip() + "\n"
+    lines = [line for line in text.splitlines(True) if "regist" not in line]
+    text = re.sub(r"\n\nImporting this .*\n", "\n", "".join(lines))
+    return text.rstrip() + "\n"
 
 
 def new_files() -> Iterator[tuple[str, str]]:
@@ -114,12 +114,27 @@ def edit_manual(text: str) -> str:
     )
 
 
+def edit_tests(text: str) -> str:
+    """Ask for a series by name, and compare tuples of hints without the new ones."""
+
+    def series_test(match: re.Match[str]) -> str:
+        body = match[0].replace("dsolve(eq) ==", f"dsolve(eq, hint='{match[1]}') ==")
+        return body.replace("classify_ode(eq) ==", "_without_intfactor(classify_ode(eq)) ==")
+
+    text = re.sub(r"def test_(2nd_power_series_\w+)\(.*?\n\n\n", series_test, text, flags=re.DOTALL)
+    return text + (
+        "\n\ndef _without_intfactor(hints):\n"
+        "    return tuple(hint for hint in hints if 'intfactor' not in hint)\n"
+    )
+
+
 EDITS: dict[str, Callable[[str], str]] = {
     "sympy/solvers/ode/ode.py": edit_ode,
     "sympy/solvers/ode/single.py": edit_single,
 }
-# An installed copy of SymPy has neither of these.
+# An installed copy of SymPy may lack these.
 CHECKOUT_EDITS: dict[str, Callable[[str], str]] = {
+    "sympy/solvers/ode/tests/test_ode.py": edit_tests,
     "setup.py": edit_setup,
     "doc/src/modules/solvers/ode.rst": edit_manual,
 }

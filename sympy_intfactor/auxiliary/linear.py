@@ -89,7 +89,7 @@ def _real_parts(u: Expr, x: Symbol) -> Basis | None:
     ]
     u = u.xreplace({e: by_euler(e) for e in powers})
     conjugate = u.xreplace({S.ImaginaryUnit: -S.ImaginaryUnit})
-    found = _pair(normal(u + conjugate), normal((u - conjugate) / S.ImaginaryUnit), x)
+    found = _pair(part_with(u + conjugate, x), part_with((u - conjugate) / S.ImaginaryUnit, x), x)
     return None if found.wronskian == 0 or found.wronskian.has(S.ImaginaryUnit) else found
 
 

@@ -14,7 +14,8 @@ from ..algebra.evaluation import NoValue, Point
 from ..algebra.forms import at, numerator_denominator
 from ..algebra.isolation import isolate
 from ..algebra.probes import is_zero
-from ..problem import Problem, check_limits
+from ..problem import Problem
+from ..shape import check_limits
 from ..translation import constants_in
 from .check import Curve, solves
 from .constants import distinct, regroup, tidy_all

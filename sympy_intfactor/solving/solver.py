@@ -15,7 +15,9 @@ from ..errors import OnlyReducedError, ReducedOrderWarning
 from ..factors.analysis import Analysis
 from ..problem import Problem
 from ..steps import note
+from ..translation import constant
 from .attempt import Attempt
+from .check import solves
 from .conditions import Condition, parse_conditions
 from .differentiation import differentiated
 from .parametric import parametrize
@@ -76,6 +78,14 @@ class Solver:
             )
             warnings.warn(message, ReducedOrderWarning, stacklevel=2)
         return self.restore(found)
+
+    def confirms(self, answer: Equality) -> bool:
+        """Tell whether an answer from elsewhere is a general solution."""
+        problem = self.problem
+        new = sorted(answer.free_symbols - problem.given.free_symbols, key=str)
+        constants = {problem.names(c): constant(k + 1) for k, c in enumerate(new)}
+        relation = Relation(*(problem.names(side).xreplace(constants) for side in answer.args))
+        return bool(new) and solves(relation, problem.expr, self.x, self.jet, [*constants.values()])
 
     def restore(self, relations: Sequence[Relation]) -> list[Equality]:
         return [self.problem.names.restore(Equality(*r, evaluate=False)) for r in relations]

@@ -62,7 +62,10 @@ def with_maxima(ode, limit):
         maxima.kill()
     for old, new in FROM_MAXIMA.items():
         output = output.replace(old, new)
-    sides = [parse(line[6:]) for line in output.splitlines() if line.startswith("BRANCH")]
+    try:
+        sides = [parse(line[6:]) for line in output.splitlines() if line.startswith("BRANCH")]
+    except (SyntaxError, ValueError):
+        sides = [(y, sp.Symbol("unreadable"))]
     return [sp.Eq(*(side.xreplace({JET[0]: y}) for side in pair), evaluate=False) for pair in sides]
 
 

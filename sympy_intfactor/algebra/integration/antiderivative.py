@@ -71,9 +71,8 @@ def integrate_root(square: Expr, v: Symbol) -> Expr:
         return square_root(scale) * constant * closed
     expanded = collected(1 / square, v) ** -S.Half
     forms = split(expanded, v), split(square_root(scale) * square_root(varying), v)
-    constant, f = min(
-        forms, key=lambda form: size(form[1]) + 4 * form[0].is_number * (form[0] != 1)
-    )
+    # A root of parameters is worth taking out of the integral; a root of a number is not.
+    constant, f = min(forms, key=lambda cf: size(cf[1]) + 4 * (cf[0].is_number and cf[0] != 1))
     return constant * quadrature(f, v)
 
 
