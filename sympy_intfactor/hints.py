@@ -166,7 +166,7 @@ class IntegratingFactorYYp(IntegratingFactorSolver):
     >>> x = Symbol("x")
     >>> y = Function("y")(x)
     >>> dsolve(y*y.diff(x, 2) - y.diff(x)**2 - 1, hint="2nd_intfactor_y_yp")
-    Eq(y(x), C1*cosh((C2 + x)/C1))
+    Eq(y(x), C1*cosh(C2 + x/C1))
 
     References
     ==========

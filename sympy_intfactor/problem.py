@@ -10,7 +10,7 @@ from sympy.core import Expr, S
 from sympy.core.function import AppliedUndef
 from sympy.functions import exp
 
-from .algebra.calculus import diff, has
+from .algebra.calculus import diff, has, symbols_of
 from .algebra.effort import TooHard, last_resort_clock
 from .algebra.field import normal
 from .algebra.forms import coefficients, factors
@@ -34,6 +34,8 @@ class Problem:
         self.names = Translation(func)
         try:
             self.expr = self.names(expr)
+            for v in symbols_of(self.expr) & {self.names.x, *self.names.jet}:
+                diff(self.expr, v)  # fails for a function without a known derivative
         except TooHard as error:
             raise Unsupported(str(error)) from None
         self.x, self.jet = self.names.x, self.names.jet

@@ -101,7 +101,8 @@ class Translation:
         if e.is_Pow:
             n = self(e.exp)
             # A root of high index would be a generator of high degree.
-            return self(e.base) ** (self._parameter(n) if n.is_Rational and n.q > MOST_ROOT else n)
+            too_fine = n.is_Rational and n.q > MOST_ROOT
+            return self(e.base) ** (self._parameter(e.exp) if too_fine else n)
         if e.is_Add or e.is_Mul:
             return e.func(*map(self, e.args))
         if isinstance(e, AppliedUndef):
@@ -124,10 +125,11 @@ class Translation:
     def _parameter(self, e: Expr) -> Expr:
         """Name a parameter. A negative one becomes minus a positive one, for real forms."""
         self._names.update(str(s) for s in e.free_symbols)
-        name = f"a{len(self._outside)}"
         signed = e.is_nonnegative or e.is_nonpositive
-        symbol = Symbol(name, positive=True) if signed else Symbol(name)
         direction = -1 if e.is_nonpositive else 1
+        known = (s.name for s, value in self._outside.items() if value == direction * e)
+        name = next(known, f"a{len(self._outside)}")
+        symbol = Symbol(name, positive=True) if signed else Symbol(name)
         self._outside[symbol] = direction * e
         return direction * symbol
 

@@ -48,6 +48,7 @@ EXPLICIT = {
     "quadratic in y''": q**2 - 1 - p**2,
     "factors once differentiated": q**2 - x * q + p,
     "product": (q - p**2) * (q + p**2),
+    "order 3, roots of y": 9 * y**2 * r - 45 * y * p * q + 40 * p**3,
     "order 3": p * r - 2 * q**2,
     "order 3, Schwarzian": 2 * p * r - 3 * q**2,
     "order 4": 2 * q * y.diff(x, 4) - 3 * r**2,
@@ -85,16 +86,27 @@ def test_by_quadratures(ode):
 @pytest.mark.parametrize(
     ("ode", "textbook"),
     [
-        (y * q - p**2 - 1, Eq(y, C1 * cosh((C2 + x) / C1))),
+        (y * q - p**2 - 1, Eq(y, C1 * cosh(C2 + x / C1))),
         (q - 2 * y * p, Eq(y, C1 * tan(C1 * x + C2))),
         (q + p**2, Eq(y, log(C1 * x + C2))),
-        (q - exp(y), Eq(y, log(2 * C1**2 / cos(C1 * (C2 + x)) ** 2))),
+        (q - exp(y), Eq(y, log(2 * C1**2 / cos(C1 * x + C2) ** 2))),
         (y * q + p**2, [Eq(y, sqrt(C1 * x + C2)), Eq(y, -sqrt(C1 * x + C2))]),
     ],
     ids=str,
 )
 def test_the_form_is_the_textbook_one(ode, textbook):
     assert dsolve(ode) == textbook
+
+
+@pytest.mark.parametrize("radius", [3, -3])
+def test_tidying_loses_no_sign_of_a_parameter(radius):
+    ode = a * q - (1 + p**2) ** Rational(3, 2)
+    circles = listed(dsolve(ode))
+    assert any(holds(ode.subs(a, radius), circle.subs(a, radius)) for circle in circles)
+
+
+def test_branches_that_differ_by_a_phase_are_one():
+    assert len(dsolve(q + a**2 * y - b / y**3)) == 2
 
 
 def test_every_spelling_gives_the_same_answer():

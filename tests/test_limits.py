@@ -2,7 +2,7 @@ import logging
 
 import pytest
 from oracle import p, q, x, y
-from sympy import Add, classify_ode, dsolve, exp, sin
+from sympy import Add, besselj, classify_ode, dsolve, exp, sin
 
 from sympy_intfactor import integrating_factors, is_exact
 from sympy_intfactor.algebra import effort
@@ -59,6 +59,16 @@ def test_below_the_limits_a_large_equation_is_solved():
 def test_swelling_ends_in_a_refusal(ode):
     with pytest.raises(NotImplementedError):
         dsolve(ode)
+
+
+def test_a_function_without_a_derivative_is_declined():
+    assert classify_ode(q - besselj(y, x)) == ()
+    with pytest.raises(NotImplementedError, match="no known derivative"):
+        dsolve(q - besselj(y, x))
+
+
+def test_a_tiny_term_does_not_merge_two_branches():
+    assert len(dsolve(q - 10**120 * y**2)) == 2
 
 
 def test_the_clock_is_a_refusal_too(monkeypatch):

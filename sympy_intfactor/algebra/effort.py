@@ -20,7 +20,7 @@ LAST_RESORT_SECONDS = 15.0
 _deadline: ContextVar[float | None] = ContextVar("deadline", default=None)
 
 
-class TooHard(ArithmeticError):
+class TooHard(NotImplementedError):
     """A step would exceed its bound. The caller leaves it undone."""
 
 

@@ -42,6 +42,7 @@ from .factored import Factored, Fractions
 _CIRCULAR = {sin: (1, 0), cos: (0, 1), tan: (1, -1), cot: (-1, 1), sec: (0, -1), csc: (-1, 0)}
 _HYPERBOLIC = dict(zip((sinh, cosh, tanh, coth, sech, csch), _CIRCULAR.values()))
 _TANGENTS = {cos: (sin, tan, cot), cosh: (sinh, tanh, coth)}
+MOST_KERNELS = 80
 MOST_MULTIPLE = 6
 MOST_DEGREE = 20_000
 
@@ -166,6 +167,8 @@ class Field(Fractions):
         self._steps: dict[tuple[Any, Expr], tuple[Fraction, Expr]] = {}
         roots, cosines = self._choose_powers(), self._choose_angles()
         self.kernels: list[Expr] = sorted(self._plain, key=_kernel_order)
+        if len(self.kernels) > MOST_KERNELS:
+            raise TooHard(f"there are more than {MOST_KERNELS} symbols and function values")
         super().__init__(len(self.kernels))
         self.index = {kernel: i for i, kernel in enumerate(self.kernels)}
         self._values: dict[Expr, Factored] = {}

@@ -192,13 +192,19 @@ def square_root(e: Expr, polynomial: bool = False) -> Expr:
     polynomial = polynomial and any(k > 0 and k % 2 for k in value.factors.values())
     for f, k in value.factors.items():
         factor = field.polynomial_expr(f)
-        if isinstance(factor, exp) or (factor.is_Pow and not factor.exp.is_Rational):
+        if isinstance(factor, exp) or (factor.is_Pow and factor.exp != S.Half):
             outside *= power(factor, Rational(k, 2))
             continue
         whole = k // 2 if polynomial else int(k / 2)
         outside *= factor**whole
         if k % 2:
             inside[f] = k - 2 * whole
+    for f in [f for f in inside if len(f) == 1]:  # a symbol joins its own roots outside
+        if any(
+            g.is_Pow and g.base == field.polynomial_expr(f) and not g.exp.is_Integer
+            for g in Mul.make_args(outside)
+        ):
+            outside *= field.polynomial_expr(f) ** Rational(inside.pop(f), 2)
     square = value.unit.numerator * value.unit.denominator
     whole_part, rest = Pow(abs(square), S.Half).as_coeff_Mul()
     radicand = Factored(field, Fraction(int(rest**2) * (1 if square > 0 else -1)), inside)

@@ -204,7 +204,7 @@ class _Isolation:
             if rhs == 0 or any(has(n, v) for n in exponents):
                 return []
             k = common_measure(exponents)
-            if k in (1, -1) or not all(normal(n / k).is_Integer for n in exponents):
+            if k in (1, -1) or not all(normal(n / k) in (1, -1, 2, -2) for n in exponents):
                 return []
             inner = Mul(*(f.as_base_exp()[0] ** normal(n / k) for f, n in zip(lhs.args, exponents)))
             return [(inner, root) for root in self._roots(rhs, k)]

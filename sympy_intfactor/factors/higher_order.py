@@ -23,12 +23,13 @@ def factors_higher_order(equation: Equation, integrals: Integrals) -> Iterator[F
             yield Factor.of(integral, mu, "a first-order class")
         raise NoFactor("the first-order equation is of no known class")
     missing = [v for v in (equation.y, equation.x) if equation.lacks(v)]
-    for v in missing:
+    # Each reduction starts a whole search, so at high orders there is only one.
+    for v in missing if equation.order == 3 else missing[:1]:
         with suppress(TooHard):
             yield from missing_variable(equation, v, integrals)
     with suppress(NoFactor):
         yield from factors_polynomial(equation)
-    for symmetry in symmetries(equation)[len(missing) : 2]:
+    for symmetry in symmetries(equation)[len(missing) : 2] if equation.order == 3 else ():
         with suppress(TooHard):
             yield from by_invariants(equation, symmetry, "the invariants of a symmetry", integrals)
     raise NoFactor("neither a missing variable, nor the ansatz, nor a symmetry gives a factor")

@@ -22,12 +22,13 @@ from ..equation import Equation
 from .factor import Factor, NoFactor, conditions, is_factor
 
 MOST_NODES = 150
+MOST_ORDER = 4
 
 
 def factors_polynomial(equation: Equation) -> Iterator[Factor]:
     if is_factor(equation, equation.leading):
         yield Factor(equation.leading, "the equation is exact")
-    if size(equation.phi) > MOST_NODES:
+    if size(equation.phi) > MOST_NODES or equation.order > MOST_ORDER:
         raise NoFactor("the equation is too large for an ansatz")
     variables = equation.variables
     for gauges, powers in _ansatzes(equation):

@@ -14,7 +14,7 @@ from ..algebra.evaluation import NoValue, Point
 from ..equation import total_derivative
 from .relation import Relation
 
-SAMPLES = 40
+SAMPLES = 150  # most go unused: they are for answers that are real in a thin region
 
 
 class Curve:
@@ -115,25 +115,31 @@ def solves(
         return False
     real = others = failed = 0
     general = not constants
-    for point, holds in _samples(curve, ode, constants, () if strict else (x, jet[0])):
+    samples = _samples(curve, ode, constants, () if strict else (x, jet[0]))
+    for count, (point, holds) in enumerate(samples):
         with suppress(NoValue):
             general = general or (holds and curve.is_general(point, constants))
         real += holds and point.real
         others += holds and not point.real
         failed += point.real and not holds
-        if failed and strict:
+        if failed > (0 if strict else 20) or (count > 16 and not real + others + failed):
             return False
         if real >= (4 if strict else 2) or (real + others >= 6 and not failed):
             return general
     return general and real + others >= 2 and not failed
 
 
-def holds_widely(
+def share(
     relation: Relation, ode: Expr, x: Symbol, jet: Sequence[Symbol], constants: Sequence[Symbol]
-) -> bool:
-    """Tell whether a solution holds at a fair share of points, and not in a corner alone."""
+) -> float:
+    """Estimate the share of the real points at which a relation that `solves` holds."""
     if is_single_valued(ode):
-        return True
-    samples = _samples(Curve(relation, x, jet), ode, constants, (x, jet[0]))
-    verdicts = [holds for _, holds in islice(samples, 16)]
-    return 5 * sum(verdicts) >= 2 * len(verdicts)
+        return 1.0
+    real: list[bool] = []
+    others: list[bool] = []
+    for point, holds in islice(_samples(Curve(relation, x, jet), ode, constants, (x, jet[0])), 50):
+        (real if point.real else others).append(holds)
+        if len(real) == (6 if all(real) else 14):
+            break
+    verdicts = real if len(real) >= 4 else real + others
+    return sum(verdicts) / max(len(verdicts), 1)

@@ -173,7 +173,8 @@ def _absorbed(sides: Tuple) -> Tuple:
                 for f in Mul.make_args(rest)
                 if f.is_Pow and f.base.is_Add and constants_in(f.base)
             ]
-            if powers and scale != 1 and not constants_in(scale):
+            keeps_sign = scale.is_positive or (powers and powers[-1].exp == -1)
+            if powers and scale != 1 and keeps_sign and not constants_in(scale):
                 base, n = powers[-1].args
                 inside = Add(
                     *(regroup(c * scale ** (1 / n)) * t for t, c in _gathered(base).items())
@@ -186,8 +187,9 @@ def _real_form(sides: Tuple) -> Tuple:
     """Make a constant imaginary if only that lets the answer be real, as cosh becomes cos."""
     if is_ever_real(plus(*sides)):
         return sides
-    for c in constants_in(sides):
-        turned = Tuple(*map(regroup, sides.xreplace({c: S.ImaginaryUnit * c})))
+    constants = constants_in(sides)
+    for chosen in (*([c] for c in constants), constants):
+        turned = Tuple(*map(regroup, sides.xreplace({c: S.ImaginaryUnit * c for c in chosen})))
         if not turned.has(S.ImaginaryUnit) and is_ever_real(plus(*turned)):
             return turned
     return sides
@@ -231,13 +233,17 @@ def _same_family(a: Relation, b: Relation) -> bool:
     first, second = a.difference, b.difference
     constants = constants_in(second)
     angles = [n.args[0] for n in nodes(second) if n.func.__name__ in ("sin", "cos")]
-    images = [[c, -c, *([c + S.Pi] if any(has(t, c) for t in angles) else [])] for c in constants]
+    images = [
+        [c, -c, *([S.Pi + c, S.Pi - c] if any(has(t, c) for t in angles) else [])]
+        for c in constants
+    ]
     samples = [Point(index, signed=index > 1) for index in range(4)]
 
     def agree(point: Point, image: Sequence[Expr], sign: int) -> bool | None:
         try:
             other = point.moved(dict(zip(constants, map(point, image))))(second)
-            return abs(point(first) - sign * other) <= 1e-30 * abs(other)
+            close = abs(point(first) - sign * other) <= 1e-45 * abs(other)
+            return close and point.spread < 120  # or a small term could differ unseen
         except NoValue:
             return None
 

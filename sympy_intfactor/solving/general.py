@@ -9,9 +9,11 @@ from sympy.integrals.integrals import Integral
 
 from ..equation import Equation
 from ..translation import constant, constants_in
-from .check import holds_widely, solves
+from .check import share, solves
 from .constants import distinct, renumbered, tidy_all
 from .relation import Goal, Relation
+
+LEAST_SHARE = 0.4
 
 
 class General(Goal):
@@ -28,17 +30,20 @@ class General(Goal):
             if not checked and len(explicit) == len(roots) and self.is_solved_by(implicit):
                 checked = [implicit]
             found += checked
-        pairs = zip(tidy_all(found), map(renumbered, found))
-        found = distinct(
-            [new if new == old or self.is_solved_by(new) else old for new, old in pairs]
-        )
-        # Under an integral, a reader could not see the region to which a root confines it.
+        found = distinct(list(map(self._safer, tidy_all(found), map(renumbered, found))))
+        # Under an integral, a reader could not see the corner to which a root confines it.
         hidden = (r for r in found if r.difference.has(Integral))
-        if all(
-            holds_widely(r, self.ode, self.x, self.jet, constants_in(r.difference)) for r in hidden
-        ):
-            return found
-        return []
+        return found if all(self._share(r) >= LEAST_SHARE for r in hidden) else []
+
+    def _safer(self, tidied: Relation, raw: Relation) -> Relation:
+        """Keep the tidy form, unless it is wrong or has lost a sign to a root."""
+        if tidied == raw or not self.is_solved_by(tidied):
+            return raw
+        kept = self._share(tidied)
+        return tidied if kept == 1 or kept >= self._share(raw) - 0.35 else raw
+
+    def _share(self, relation: Relation) -> float:
+        return share(relation, self.ode, self.x, self.jet, constants_in(relation.difference))
 
     def is_solved_by(self, relation: Relation) -> bool:
         constants = constants_in(Tuple(*relation))

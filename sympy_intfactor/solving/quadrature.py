@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from sympy.core import Expr, Symbol
 from sympy.functions import LambertW, acos
 
-from ..algebra.calculus import has, size
+from ..algebra.calculus import has, size, split
 from ..algebra.effort import TooHard
 from ..algebra.field import normal
 from ..algebra.forms import square_root
@@ -21,6 +21,7 @@ from ..auxiliary.levels import simplest_level
 from ..auxiliary.symmetries import Symmetry
 from ..equation import Equation
 from ..steps import note
+from .constants import regroup
 from .elimination import eliminate
 from .parametric import along_slope
 from .relation import Goal, Relation
@@ -89,6 +90,8 @@ class Quadrature:
                 1 / g if not has(g, y) else f if not has(f, x) else -1 if looks_negative(f) else 1
             )
             of_x, of_y = up(self._root(f / unit, x)), up(self._root(1 / (g * unit), y))
+            scale = split(of_y, self.goal.x, self.goal.y)[0]
+            of_x, of_y = regroup(of_x / scale), of_y / scale
             yield self._levels([of_y - sign * of_x for sign in self.goal.signs(of_y, of_x)])
         integrals = []
         for slope in found:
