@@ -105,6 +105,13 @@ def test_tidying_loses_no_sign_of_a_parameter(radius):
     assert any(holds(ode.subs(a, radius), circle.subs(a, radius)) for circle in circles)
 
 
+def test_complex_points_do_not_vouch_for_a_branch():
+    ode = q - 2 * x * (1 + p**2) ** Rational(3, 2)
+    slope = dsolve(ode).rhs.diff(x)
+    residual = ode.subs(q, slope.diff(x)).subs(p, slope)
+    assert abs(residual.subs({C1: 0.1, x: 0.3})) < 1e-12
+
+
 def test_branches_that_differ_by_a_phase_are_one():
     assert len(dsolve(q + a**2 * y - b / y**3)) == 2
 

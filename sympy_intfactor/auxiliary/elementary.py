@@ -9,7 +9,7 @@ from sympy.core import Expr, S
 from ..algebra.calculus import diff, has, minus, over, plus, size, split, times
 from ..algebra.effort import TooHard
 from ..algebra.field import normal
-from ..algebra.forms import numerator_denominator, part_without, simplest, without
+from ..algebra.forms import numerator_denominator, part_without, simplest, terms_in, without
 from ..algebra.integration import Integrator, exp_integral, integrate, potential
 from ..algebra.probes import depends_on, is_zero
 from ..equation import Equation
@@ -57,6 +57,9 @@ def linear(equation: Equation, last: Integrator) -> Expr | None:
     rate = minus(diff(phi, y), over(times(phi, diff(w, y)), w))
     if depends_on(rate, y) or depends_on(over(diff(w, y), w), x):
         return None
+    terms = [term for _, term in terms_in(phi, y)]
+    if len(terms) == 2:  # g and k are in sight, and far smaller than phi
+        w = terms[0] * diff(terms[1], y) - terms[1] * diff(terms[0], y)
     w = part_without(w, y, x)
     rate = without(minus(diff(phi, y), over(times(phi, diff(w, y)), w)), y)
     return from_factor(equation, exp_integral(-rate, x, like=phi) / w, last)
@@ -99,7 +102,7 @@ def elementary_integral(
 ) -> tuple[str, Expr] | None:
     """Return the name of the first class that fits, and a first integral."""
     equation = Equation(equation.x, equation.jet, simplest(normal(equation.phi), equation.phi))
-    for name, method in classes if size(equation.phi) <= MOST_NODES else ELEMENTARY[:1]:
+    for name, method in classes if size(equation.phi) <= MOST_NODES else ELEMENTARY[:2]:
         try:
             integral = method(equation, last)
             if integral is not None and equation.conserves(integral):

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import Any
 
 from sympy.core import Expr, Symbol
 
-from ..algebra.calculus import diff, has, nodes
+from ..algebra.calculus import diff, has, nodes, symbols_of
 from ..algebra.evaluation import NoValue, Point
 from ..equation import total_derivative
 from .relation import Relation
@@ -88,7 +88,7 @@ def is_single_valued(e: Expr) -> bool:
 
 
 def _samples(
-    curve: Curve, ode: Expr, constants: Sequence[Symbol], positive: Sequence[Symbol]
+    curve: Curve, ode: Expr, constants: Sequence[Symbol], positive: Iterable[Symbol]
 ) -> Iterator[tuple[Point, bool]]:
     """Yield points on the curve, and whether the ODE holds at each."""
     for index in range(SAMPLES):
@@ -122,11 +122,22 @@ def solves(
         real += holds and point.real
         others += holds and not point.real
         failed += point.real and not holds
-        if failed > (0 if strict else 20) or (count > 16 and not real + others + failed):
-            return False
-        if real >= (4 if strict else 2) or (real + others >= 6 and not failed):
+        if failed > (0 if strict else 20) or (count > 60 and not real + failed):
+            break
+        # Off the real line a root in the ODE can change sign, and vouch for a wrong branch.
+        if (real >= 4 or real + others >= 6) if strict else real >= 2:
             return general
     return general and real + others >= 2 and not failed
+
+
+def holds_for_positive_values(
+    relation: Relation, ode: Expr, x: Symbol, jet: Sequence[Symbol], constants: Sequence[Symbol]
+) -> bool:
+    """Tell whether a relation that `solves` also holds somewhere with all its symbols positive."""
+    if is_single_valued(ode):
+        return True
+    samples = _samples(Curve(relation, x, jet), ode, constants, symbols_of(relation.difference))
+    return any(holds and point.real for point, holds in samples)
 
 
 def share(

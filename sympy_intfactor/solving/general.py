@@ -9,11 +9,9 @@ from sympy.integrals.integrals import Integral
 
 from ..equation import Equation
 from ..translation import constant, constants_in
-from .check import share, solves
+from .check import holds_for_positive_values, share, solves
 from .constants import distinct, renumbered, tidy_all
 from .relation import Goal, Relation
-
-LEAST_SHARE = 0.4
 
 
 class General(Goal):
@@ -32,8 +30,12 @@ class General(Goal):
             found += checked
         found = distinct(list(map(self._safer, tidy_all(found), map(renumbered, found))))
         # Under an integral, a reader could not see the corner to which a root confines it.
-        hidden = (r for r in found if r.difference.has(Integral))
-        return found if all(self._share(r) >= LEAST_SHARE for r in hidden) else []
+        hidden = [r for r in found if r.difference.has(Integral)]
+        usable = (
+            holds_for_positive_values(r, self.ode, self.x, self.jet, constants_in(r.difference))
+            for r in hidden
+        )
+        return found if not hidden or any(usable) else []
 
     def _safer(self, tidied: Relation, raw: Relation) -> Relation:
         """Keep the tidy form, unless it is wrong or has lost a sign to a root."""
