@@ -39,7 +39,7 @@ def guarded_match(solver: SingleODESolver, match: Callable[[], bool]) -> bool:
         worth_trying = solver.hint in NONLINEAR_STOCK_HINTS or is_linear
     try:
         check_limits(problem.eq)
-        return bool(worth_trying) and within_calls(MOST_CALLS, match)
+        return bool(worth_trying) and within_calls(4 * MOST_CALLS, match)
     except (Unsupported, TooHard):
         return False
 
