@@ -12,7 +12,11 @@ default_role = "math"
 autodoc_typehints = "none"
 
 html_theme = "alabaster"
-html_theme_options = {"page_width": "1080px", "description": "Nonlinear ODEs for SymPy's dsolve"}
+html_theme_options = {
+    "page_width": "1180px",
+    "code_font_size": "0.8em",
+    "description": "Nonlinear ODEs for SymPy's dsolve",
+}
 
 plot_formats = ["png"]
 plot_include_source = True
