@@ -109,6 +109,7 @@ def test_worker_threads_give_the_same_answers():
         assert list(pool.map(lambda e: dsolve(e, y), ODES)) == expected
 
 
+@pytest.mark.skipif(sympy.__version__.startswith("1.13"), reason="it cannot pickle y(x) itself")
 def test_answers_and_errors_survive_pickle():
     answers = [dsolve(e, y) for e in ODES]
     assert pickle.loads(pickle.dumps(answers)) == answers
