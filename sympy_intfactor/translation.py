@@ -26,7 +26,17 @@ from sympy.functions import (
 )
 from sympy.integrals.integrals import Integral
 
-from .algebra.calculus import Arbitrary, arbitrary, diff, fresh, has, is_finite, nodes, symbols_of
+from .algebra.calculus import (
+    Arbitrary,
+    arbitrary,
+    diff,
+    fresh,
+    has,
+    is_finite,
+    nodes,
+    outer_integral,
+    symbols_of,
+)
 from .equation import total_derivative
 from .errors import NotAnODE, Unsupported
 
@@ -169,9 +179,11 @@ class Translation:
         unused = (f"C{k}" for k in count(1) if f"C{k}" not in self._names)
         names.update({c: Symbol(next(unused)) for c in constants_in(e)})
         bound = [
-            i.variables[0]
+            u
             for i in nodes(e)
-            if isinstance(i, Integral) and i.limits[0][1:] != (self.x,)
+            if isinstance(i, Integral)
+            for u, *ends in i.limits
+            if ends != [self.x]
         ]
         others = [
             s for s in dict.fromkeys([*bound, *sorted(symbols_of(e), key=str)]) if s not in names
@@ -188,8 +200,10 @@ class Translation:
 def _rebuild(e: Any, names: dict[Basic, Expr], x: Symbol) -> Basic:
     if e.is_Atom or e in names:
         return names.get(e, e)
-    if isinstance(e, Integral) and e.limits[0][1:] == (x,) and not has(e.function, x):
-        return Integral(_rebuild(e.function.xreplace({e.variables[0]: x}), names, x), names[x])
+    if isinstance(e, Integral):
+        f, u, ends = outer_integral(e)
+        if ends == [x] and not has(f, x):
+            return Integral(_rebuild(f.xreplace({u: x}), names, x), names[x])
     args = [_rebuild(a, names, x) for a in e.args]
     if isinstance(e, Equality):
         return Equality(*args, evaluate=False)

@@ -109,15 +109,21 @@ def _partial(e: Function, index: int) -> Expr:
     return slope
 
 
+def outer_integral(e: Integral) -> tuple[Expr, Symbol, list[Expr]]:
+    """Return the integrand, the variable and the ends. SymPy merges nested integrals into one."""
+    *inner, (u, *ends) = e.limits
+    return Integral(e.function, *inner) if inner else e.function, u, ends
+
+
 def _leibniz_rule(e: Integral, v: Symbol) -> Expr:
-    ((u, *ends),) = e.limits
+    f, u, ends = outer_integral(e)
     terms = [
-        times(sign, e.function.xreplace({u: end}), diff(end, v))
+        times(sign, f.xreplace({u: end}), diff(end, v))
         for sign, end in zip((S.One, S.NegativeOne), reversed(ends))
         if has(end, v)
     ]
-    if has(e.function, v):
-        terms.append(Integral(diff(e.function, v), *e.limits))
+    if has(f, v):
+        terms.append(Integral(diff(f, v), (u, *ends)))
     return plus(*terms)
 
 
@@ -126,11 +132,10 @@ def symbols_of(e: Basic) -> frozenset[Symbol]:
     """Return the free symbols, visiting shared subexpressions once."""
     if e.is_Symbol:
         return frozenset([e])
-    found = frozenset().union(*map(symbols_of, e.args))
     if isinstance(e, Integral):
-        ((u, *ends),) = e.limits
-        return (symbols_of(e.function) - {u}).union(*map(symbols_of, ends))
-    return found
+        f, u, ends = outer_integral(e)
+        return (symbols_of(f) - {u}).union(*map(symbols_of, ends))
+    return frozenset().union(*map(symbols_of, e.args))
 
 
 def has(e: Basic, *variables: Symbol) -> bool:

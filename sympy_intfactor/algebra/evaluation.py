@@ -15,7 +15,7 @@ from sympy.core import Basic, Expr, S, Symbol
 from sympy.functions import airyaiprime, airybiprime, hyper
 from sympy.integrals.integrals import Integral
 
-from .calculus import Arbitrary, symbols_of
+from .calculus import Arbitrary, outer_integral, symbols_of
 from .effort import check_clock
 
 BITS = 200
@@ -176,13 +176,13 @@ class Point:
 
         That keeps linear relations between integrals, and is otherwise generic.
         """
-        ((u, *ends),) = e.limits
+        f, u, ends = outer_integral(e)
         high = self._value(ends[-1])
         low = self._value(ends[0]) if len(ends) == 2 else high * 0.875
         total = self.mp.zero
         for node in (0.2113, 0.7887) if high != low else ():
             values = {**self.given, u: low + node * (high - low)}
             inner = Point(self.index, self.signed, values, self.bits)
-            total += inner(e.function)
+            total += inner(f)
             self.real = self.real and inner.real
         return total * (high - low) / 2

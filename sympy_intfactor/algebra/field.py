@@ -34,7 +34,7 @@ from sympy.integrals.integrals import Integral
 from sympy.ntheory import factorint
 from sympy.polys.rings import PolyElement
 
-from .calculus import has, is_finite, size
+from .calculus import has, is_finite, outer_integral, size
 from .effort import TooHard
 from .factored import Factored, Fractions
 
@@ -126,10 +126,10 @@ def _standard(e: Expr) -> Expr:
     if e.is_Atom or e.is_Pow or isinstance(e, exp):
         return e
     if isinstance(e, Integral):
-        ((u, *ends),) = e.limits
+        f, u, ends = outer_integral(e)
         if len(ends) == 2 and normal(ends[1] - ends[0]) == 0:
             return S.Zero
-        return Integral(normal(e.function), (u, *map(normal, ends)))
+        return Integral(normal(f), (u, *map(normal, ends)))
     args = [normal(a) if isinstance(a, Expr) else a for a in e.args]
     if isinstance(e, log):
         factors = Mul.make_args(args[0])

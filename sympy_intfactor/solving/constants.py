@@ -10,7 +10,7 @@ from sympy.core.cache import cacheit
 from sympy.functions import Abs, cosh, exp, log, sinh
 from sympy.integrals.integrals import Integral
 
-from ..algebra.calculus import has, is_finite, nodes, plus, size, split, symbols_of
+from ..algebra.calculus import has, is_finite, nodes, outer_integral, plus, size, split, symbols_of
 from ..algebra.effort import TooHard
 from ..algebra.evaluation import NoValue, Point
 from ..algebra.field import normal
@@ -58,8 +58,8 @@ def regroup(e: Expr) -> Expr:
     if not _variables(e):
         return min(e, normal(e), key=cost)
     if isinstance(e, Integral):
-        ((u, *ends),) = e.limits
-        outside, inside = split(regroup(e.function), u)
+        f, u, ends = outer_integral(e)
+        outside, inside = split(regroup(f), u)
         return outside * Integral(inside, (u, *map(regroup, ends)))
     e = e.func(*map(regroup, e.args))
     if isinstance(e, exp):

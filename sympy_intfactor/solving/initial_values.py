@@ -11,7 +11,7 @@ from sympy.functions import acos, acosh, asin, asinh, atan, atanh, log
 from sympy.integrals.integrals import Integral
 from sympy.simplify.radsimp import fraction
 
-from ..algebra.calculus import diff, has, is_finite, nodes, symbols_of
+from ..algebra.calculus import diff, has, is_finite, nodes, outer_integral, symbols_of
 from ..algebra.effort import TooHard
 from ..algebra.evaluation import NoValue, Point
 from ..algebra.field import normal
@@ -33,14 +33,14 @@ def anchor(e: Expr, start: Mapping[Symbol, Expr]) -> Expr:
         return e
     if not isinstance(e, Integral):
         return e.func(*(anchor(a, start) for a in e.args))
-    ((u, *ends),) = e.limits
+    f, u, ends = outer_integral(e)
     if len(ends) == 1:
         high = anchor(ends[0], start)
         low = value_at(high, start)
         if low is None:
             raise TooHard("an integral has no value at the start")
         ends = [low, high]
-    return Integral(anchor(e.function, {**start, u: ends[0]}), (u, *ends))
+    return Integral(anchor(f, {**start, u: ends[0]}), (u, *ends))
 
 
 def value_at(e: Expr, start: Mapping[Symbol, Expr]) -> Expr | None:

@@ -9,7 +9,18 @@ from sympy.core.cache import cacheit
 from sympy.functions import atan, log, tan
 from sympy.integrals.integrals import Integral
 
-from ..calculus import diff, evaluated, fresh, has, minus, quadrature, size, split, times
+from ..calculus import (
+    diff,
+    evaluated,
+    fresh,
+    has,
+    minus,
+    outer_integral,
+    quadrature,
+    size,
+    split,
+    times,
+)
 from ..effort import TooHard
 from ..field import normal
 from ..forms import as_quotients, coefficients, collected, square_root, terms_in
@@ -164,6 +175,8 @@ def _groups(f: Expr, v: Symbol, others: Sequence[Symbol]) -> list[tuple[Expr, Ex
 
 def _unevaluated(f: Expr, v: Symbol, others: Sequence[Symbol]) -> Expr:
     constant, f = split(f, v)
+    if isinstance(f, Integral) and not has(outer_integral(f)[0], v):  # by parts: no nesting
+        return constant * (v * f - integrate(v * diff(f, v), v, others))
     if constant == 0 or not has(f, *others):
         return constant * quadrature(f, v) if constant != 0 else S.Zero
     u = fresh("t", f)

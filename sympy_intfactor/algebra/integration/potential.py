@@ -9,7 +9,7 @@ from sympy.core import Add, Expr, Mul, Rational, S, Symbol
 from sympy.functions import atanh, exp, log
 from sympy.integrals.integrals import Integral
 
-from ..calculus import diff, has, minus, nodes, quadrature, split, symbols_of
+from ..calculus import diff, has, minus, nodes, outer_integral, quadrature, split
 from ..effort import TooHard
 from ..field import normal
 from ..forms import SIMPLE_VALUES, at, factors, without
@@ -93,9 +93,7 @@ def _one_variable(gradient: Gradient, last: Integrator) -> tuple[Expr, Gradient]
 
 
 def _entangled(e: Expr, variables: list[Symbol]) -> bool:
-    return any(
-        isinstance(i, Integral) and (symbols_of(i.function) & set(variables)) for i in nodes(e)
-    )
+    return any(isinstance(i, Integral) and has(outer_integral(i)[0], *variables) for i in nodes(e))
 
 
 def _line_integral(gradient: Gradient) -> tuple[Expr, Gradient]:
