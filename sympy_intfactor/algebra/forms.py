@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, permutations
 
 from sympy.core import Add, Expr, Mul, Pow, Rational, S, Symbol
-from sympy.functions import cos, cosh, cot, coth, exp, sin, sinh, tan, tanh
+from sympy.functions import cos, cosh, cot, coth, exp, log, sin, sinh, tan, tanh
 from sympy.polys.rings import PolyElement
+from sympy.simplify.powsimp import powsimp
 
 from .calculus import has, is_finite, minus, nodes, over, size, split
 from .effort import TooHard
@@ -18,6 +19,16 @@ from .probes import depends_on, is_zero
 
 SIMPLE_VALUES = (S.One, S.Zero, S(2), S.Half, S.NegativeOne, S(3), Rational(1, 3), S(5))
 _QUOTIENTS = {tan: (sin, cos), cot: (cos, sin), tanh: (sinh, cosh), coth: (cosh, sinh)}
+_HALF_ANGLES = {  # 1 + sign*f(2*t)
+    (cos, 1): lambda t: 2 * cos(t) ** 2,
+    (cos, -1): lambda t: 2 * sin(t) ** 2,
+    (sin, 1): lambda t: 2 * sin(t + S.Pi / 4) ** 2,
+    (sin, -1): lambda t: 2 * cos(t + S.Pi / 4) ** 2,
+    (cosh, 1): lambda t: 2 * cosh(t) ** 2,
+    (cosh, -1): lambda t: -2 * sinh(t) ** 2,
+    (exp, 1): lambda t: 2 * exp(t) * cosh(t),
+    (exp, -1): lambda t: -2 * exp(t) * sinh(t),
+}
 
 
 def factors(e: Expr) -> list[tuple[Expr, int]]:
@@ -178,6 +189,24 @@ def as_quotients(e: Expr) -> Expr:
     """Write tangents and their kin by sines and cosines."""
     pairs = {n: _QUOTIENTS[n.func] for n in nodes(e) if n.func in _QUOTIENTS}
     return e.xreplace({n: top(*n.args) / bottom(*n.args) for n, (top, bottom) in pairs.items()})
+
+
+def as_powers(e: Expr) -> Expr:
+    """Write the hyperbolic functions of logarithms as powers."""
+    return e.xreplace(
+        {n: n.rewrite(exp) for n in nodes(e) if n.func in (sinh, cosh) and n.has(log)}
+    )
+
+
+def half_angles(product: Expr) -> Expr:
+    """Write each factor like 1 - cos(2*t) or exp(2*t) + 1 as a product of functions of t."""
+    halved = {}
+    for base, _ in (f.as_base_exp() for f in Mul.make_args(product)):
+        for one, other in permutations(base.args) if base.is_Add and len(base.args) == 2 else ():
+            sign, f = powsimp(other / one, combine="exp").as_coeff_Mul()
+            if (f.func, sign) in _HALF_ANGLES:
+                halved[base] = one * _HALF_ANGLES[f.func, sign](f.args[0] / 2)
+    return product.xreplace(halved)
 
 
 def square_root(e: Expr, polynomial: bool = False) -> Expr:

@@ -18,9 +18,10 @@ from ..problem import Problem
 from ..shape import check_limits
 from ..translation import constants_in
 from .check import Curve, solves
-from .constants import distinct, regroup, tidy_all
+from .constants import distinct, tidy_all
 from .initial_values import BITS, STEP, anchor
 from .relation import Relation
+from .shortening import regroup
 
 
 class Condition(NamedTuple):

@@ -6,119 +6,20 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from sympy.core import Add, Expr, Mul, S, Symbol, Tuple
-from sympy.core.cache import cacheit
-from sympy.functions import Abs, cosh, exp, log, sinh
-from sympy.integrals.integrals import Integral
+from sympy.functions import Abs
 
-from ..algebra.calculus import has, is_finite, nodes, outer_integral, plus, size, split, symbols_of
+from ..algebra.calculus import has, is_finite, nodes, plus, size, split
 from ..algebra.effort import TooHard
 from ..algebra.evaluation import NoValue, Point
-from ..algebra.field import normal
-from ..algebra.forms import as_quotients, coefficients, collected
-from ..algebra.isolation import isolate, linear_terms
+from ..algebra.isolation import isolate
 from ..algebra.probes import is_ever_real, is_zero
 from ..translation import constant, constants_in
 from .relation import Relation
+from .shortening import cost, denested, gathered, polish, regroup, variables_of
 
 MOST_NODES = 400
-MOST_POLISHED = 80
 MOST_ROUNDS = 6
 _POSITIVE = Symbol("k", positive=True)
-
-
-def _variables(e: Expr) -> list[Symbol]:
-    return [s for s in symbols_of(e) if s.name[0] not in "Cak"]
-
-
-@cacheit
-def cost(e: Expr) -> int:
-    """Measure length, with more weight on constants, on what is done to them, and on I."""
-    if e.is_Atom:
-        if e.is_Rational:
-            return 1 + (e.q != 1) + (e.p < -1) + abs(e.p).bit_length() // 12
-        return 20 if e is S.ImaginaryUnit else 3 if constants_in(e) else 1
-    inverse = e.is_Pow and e.exp.is_Integer
-    disguised = not (e.is_Add or e.is_Mul or inverse) and constants_in(e) and not _variables(e)
-    return (6 if disguised else 2) + sum(map(cost, e.args))
-
-
-def _gathered(e: Expr) -> dict[Expr, Expr]:
-    """Return the coefficient of each varying term of ``e``."""
-    terms: dict[Expr, Expr] = {}
-    for c, term in linear_terms(e, *_variables(e)):
-        terms[term] = terms.get(term, S.Zero) + c
-    return terms
-
-
-@cacheit
-def regroup(e: Expr) -> Expr:
-    """Simplify the constant parts of ``e``, and distribute them where that is shorter."""
-    if e.is_Atom or not isinstance(e, Expr):
-        return e
-    if not _variables(e):
-        return min(e, normal(e), key=cost)
-    if isinstance(e, Integral):
-        f, u, ends = outer_integral(e)
-        outside, inside = split(regroup(f), u)
-        return outside * Integral(inside, (u, *map(regroup, ends)))
-    e = e.func(*map(regroup, e.args))
-    if isinstance(e, exp):
-        terms = _gathered(e.exp)
-        fixed = terms.pop(S.One, S.Zero)
-        apart = regroup(exp(fixed)) * exp(Add(*(regroup(c) * t for t, c in terms.items())))
-        return apart if constants_in(fixed) else min(e, apart, key=cost)
-    if isinstance(e, log):
-        growth = [f for f in Mul.make_args(e.args[0]) if isinstance(f, exp)]
-        return Add(*(f.exp for f in growth), log(e.args[0] / Mul(*growth)))
-    if e.is_Mul:
-        fixed, rest = split(e, *_variables(e))
-        e = regroup(fixed) * _joined(rest)
-    if e.is_Add or (e.is_Mul and split(e, *_variables(e))[1].is_Add):
-        terms = {t: regroup(c) for t, c in _gathered(e).items()}
-        return min(e, Add(*(c * t for t, c in terms.items())), *_hyperbolic(terms), key=cost)
-    if e.is_Pow and not e.exp.is_Integer and len(variables := _variables(e.base)) == 1:
-        return min(e.base, *_completed_square(e.base, variables[0]), key=cost) ** e.exp
-    return e
-
-
-def _hyperbolic(terms: dict[Expr, Expr]) -> list[Expr]:
-    """Write a*exp(z) + b*exp(-z) by cosh and sinh."""
-    for t, a in terms.items():
-        if isinstance(t, exp) and 1 / t in terms and not t.exp.could_extract_minus_sign():
-            b, rest = terms[1 / t], (c * s for s, c in terms.items() if s not in (t, 1 / t))
-            return [Add(regroup(a + b) * cosh(t.exp), regroup(a - b) * sinh(t.exp), *rest)]
-    return []
-
-
-def _completed_square(e: Expr, v: Symbol) -> list[Expr]:
-    c, b, a = coefficients(e, v, 2) or (S.Zero,) * 3
-    if a == 0 or b == 0:
-        return [e]
-    return [a * (v + normal(b / (2 * a))) ** 2 + normal(c - b**2 / (4 * a))]
-
-
-@cacheit
-def polish(e: Expr) -> Expr:
-    """Replace each small sum or product by its normal form, where that is shorter."""
-    if e.is_Atom or not _variables(e) or isinstance(e, Integral) or not isinstance(e, Expr):
-        return e
-    e = e.func(*map(polish, e.args))
-    if isinstance(e, log):
-        return min(e, regroup(log(normal(e.args[0]))), key=cost)
-    if (e.is_Add or e.is_Mul) and size(e) <= MOST_POLISHED and not e.has(Integral):
-        of_logs = {n: n.rewrite(exp) for n in nodes(e) if n.func in (sinh, cosh) and n.has(log)}
-        expanded = [collected(e.xreplace(of_logs), *_variables(e))] if of_logs else []
-        return min(e, *map(regroup, [normal(as_quotients(e)), *expanded]), key=cost)
-    return e
-
-
-def _joined(product: Expr) -> Expr:
-    """Write x*x**a as x**(a + 1), and exp(x)*exp(y) as exp(x + y)."""
-    exponents: dict[Expr, list[Expr]] = {}
-    for f in Mul.make_args(product):
-        base, n = f.as_base_exp()
-        exponents.setdefault(base, []).append(n)
-    return Mul(*(b ** (regroup(Add(*n)) if n[1:] else n[0]) for b, n in exponents.items()))
 
 
 def _disguises(e: Expr) -> list[Expr]:
@@ -127,10 +28,10 @@ def _disguises(e: Expr) -> list[Expr]:
     for node in nodes(e):
         if not isinstance(node, Expr) or not constants_in(node):
             continue
-        if not _variables(node):
+        if not variables_of(node):
             found.append(node)
         elif node.is_Add or node.is_Mul:
-            found += _gathered(node).values()
+            found += gathered(node).values()
     parts = [g for g in dict.fromkeys(found) if constants_in(g) and not g.is_Symbol]
     return sorted(parts, key=lambda g: -cost(g))[:8]
 
@@ -161,12 +62,16 @@ def _renamed(sides: Tuple) -> Tuple:
     return sides
 
 
+def _shortened(sides: Tuple) -> Tuple:
+    return _renamed(Tuple(*(polish(regroup(side)) for side in sides)))
+
+
 def _absorbed(sides: Tuple) -> Tuple:
     """Move each positive factor into a neighbouring power of a sum, whose constants may take it."""
     moves = {}
     for node in nodes(sides):
         if node.is_Mul:
-            fixed, rest = split(node, *_variables(node))
+            fixed, rest = split(node, *variables_of(node))
             scale = -fixed if fixed.could_extract_minus_sign() else fixed
             powers = [
                 f
@@ -177,7 +82,7 @@ def _absorbed(sides: Tuple) -> Tuple:
             if powers and scale != 1 and keeps_sign and not constants_in(scale):
                 base, n = powers[-1].args
                 inside = Add(
-                    *(regroup(c * scale ** (1 / n)) * t for t, c in _gathered(base).items())
+                    *(regroup(c * scale ** (1 / n)) * t for t, c in gathered(base).items())
                 )
                 moves[node] = node / (scale * powers[-1]) * inside**n
     return sides.xreplace(moves)
@@ -200,7 +105,9 @@ def tidy(sides: Tuple) -> Tuple:
     if size(sides) > MOST_NODES:
         return sides
     try:
-        sides = _renamed(Tuple(*(polish(regroup(side)) for side in sides)))
+        sides = _shortened(sides)
+        if (plain := Tuple(*map(denested, sides))) != sides:
+            sides = min(sides, _shortened(plain), key=cost)
         if (absorbed := _absorbed(sides)) != sides:
             sides = min(sides, _renamed(absorbed), key=cost)
         sides = _real_form(sides)

@@ -31,15 +31,17 @@ class General(Goal):
         found = distinct(list(map(self._safer, tidy_all(found), map(renumbered, found))))
         # Under an integral, a reader could not see the corner to which a root confines it.
         hidden = [r for r in found if r.difference.has(Integral)]
-        usable = (
-            holds_for_positive_values(r, self.ode, self.x, self.jet, constants_in(r.difference))
-            for r in hidden
-        )
-        return found if not hidden or any(usable) else []
+        return found if not hidden or any(map(self._is_usable, hidden)) else []
+
+    def _is_usable(self, relation: Relation) -> bool:
+        constants = constants_in(relation.difference)
+        return holds_for_positive_values(relation, self.ode, self.x, self.jet, constants)
 
     def _safer(self, tidied: Relation, raw: Relation) -> Relation:
         """Keep the tidy form, unless it is wrong or has lost a sign to a root."""
         if tidied == raw or not self.is_solved_by(tidied):
+            return raw
+        if tidied.difference.has(Integral) and not self._is_usable(tidied) and self._is_usable(raw):
             return raw
         kept = self._share(tidied)
         return tidied if kept == 1 or kept >= self._share(raw) - 0.35 else raw

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from math import factorial
 
 from sympy.core import Add, Expr, S, Symbol, Tuple
@@ -20,8 +21,8 @@ from ..algebra.isolation import linear_terms
 from ..algebra.probes import is_zero, looks_negative, vanishes
 from ..equation import Equation
 from .check import Curve
-from .constants import cost, polish, regroup
 from .relation import Goal, Relation
+from .shortening import cost, denested, polish, regroup
 
 BITS = 800
 STEP = 2.0**-30
@@ -120,6 +121,7 @@ class Start(Goal):
         implicit = [r.sorted(self.y) for r in relations if is_finite(Tuple(*r))]
         explicit = [Relation(self.y, root) for r in implicit for root in self._roots(r)]
         for group in (explicit, [Relation(*map(regroup, r)) for r in implicit]):
+            group += [form for r in group for form in _without_moduli(r)]
             sides = {r: self._sides(r, signed=False) for r in group}
             positive = self._covering(sides)
             found = self._covering(
@@ -211,6 +213,14 @@ def _shortest(e: Expr, x: Symbol) -> Expr:
     calls = [n for n in nodes(e) if n.is_Function and n.args[0].is_Add and n.args[0].has(*inverses)]
     expanded = e.xreplace({n: expand_trig(n, deep=False) for n in calls})
     return min((polish(regroup(form)) for form in (e, collected(e, x), expanded)), key=cost)
+
+
+def _without_moduli(relation: Relation) -> Iterator[Relation]:
+    """Yield shorter forms, which are equal to ``relation`` for some signs only."""
+    with suppress(TooHard):
+        lhs, rhs = map(denested, relation)
+        if (lhs, rhs) != relation:
+            yield Relation(regroup(lhs), polish(regroup(rhs)))
 
 
 def _half_turns(angle: Expr) -> Expr:

@@ -21,10 +21,10 @@ from ..auxiliary.levels import simplest_level
 from ..auxiliary.symmetries import Symmetry
 from ..equation import Equation
 from ..steps import note
-from .constants import regroup
 from .elimination import eliminate
 from .parametric import along_slope
 from .relation import Goal, Relation
+from .shortening import regroup
 
 MOST_NODES = 1500
 MOST_SLOPES = 4
@@ -91,7 +91,9 @@ class Quadrature:
             )
             of_x, of_y = up(self._root(f / unit, x)), up(self._root(1 / (g * unit), y))
             scale = split(of_y, self.goal.x, self.goal.y)[0]
-            of_x, of_y = regroup(of_x / scale), of_y / scale
+            # Either sign will do, so 1/sqrt(l/g) may become sqrt(g/l).
+            inverse = square_root(scale**-2) * (-1 if scale.could_extract_minus_sign() else 1)
+            of_x, of_y = regroup(of_x * inverse), of_y / scale
             yield self._levels([of_y - sign * of_x for sign in self.goal.signs(of_y, of_x)])
         integrals = []
         for slope in found:

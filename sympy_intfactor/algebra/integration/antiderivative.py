@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from sympy.core import Add, Expr, Mul, S, Symbol
 from sympy.core.cache import cacheit
-from sympy.functions import atan, log, tan
+from sympy.functions import atan, exp, log, tan
 from sympy.integrals.integrals import Integral
 
 from ..calculus import (
@@ -23,7 +23,16 @@ from ..calculus import (
 )
 from ..effort import TooHard
 from ..field import normal
-from ..forms import as_quotients, coefficients, collected, square_root, terms_in
+from ..forms import (
+    as_powers,
+    as_quotients,
+    coefficients,
+    collected,
+    half_angles,
+    power,
+    square_root,
+    terms_in,
+)
 from ..probes import looks_negative, vanishes
 from .algebraic import integrate_algebraic
 from .ansatz import integrate_by_ansatz
@@ -76,10 +85,16 @@ def integrate_root(square: Expr, v: Symbol) -> Expr:
     scale, varying = split(normal(square), v)
     if looks_negative(scale):
         scale, varying = -scale, -varying
-    constant, f = split(square_root(varying, polynomial=True), v)
-    closed = _checked(f, v, either_sign=True)
-    if closed is not None:
-        return square_root(scale) * constant * closed
+    roots = [square_root(varying, polynomial=True)]
+    # On a separatrix the square has a double zero, which a half angle takes out of the root.
+    if (halved := half_angles(varying)) != varying:
+        root = power(halved, S.Half)
+        roots = roots if any(k.is_Pow for k in kernels_of(root, v)) else [root, *roots]
+    for root in roots:
+        constant, f = split(root, v)
+        closed = _checked(f, v, either_sign=True)
+        if closed is not None:
+            return square_root(scale) * constant * closed
     expanded = collected(1 / square, v) ** -S.Half
     forms = split(expanded, v), split(square_root(scale) * square_root(varying), v)
     # A root of parameters is worth taking out of the integral; a root of a number is not.
@@ -113,7 +128,8 @@ def _closed_form(f: Expr, v: Symbol, either_sign: bool, depth: int) -> Expr | No
     constant, f = split(f, v)
     if size(f) > MOST_NODES * (1 if kernels_of(f, v) else 10):
         return None
-    f = as_quotients(f)
+    powers = as_powers(f)  # but sinh(C + log(v)) is better than terms in exp(C) and exp(-C)
+    f = as_quotients(f if powers.has(exp) else powers)
     found = _power_rule(f, v)
     if found is None:
         found = integrate_algebraic(f, v, either_sign)
@@ -121,6 +137,8 @@ def _closed_form(f: Expr, v: Symbol, either_sign: bool, depth: int) -> Expr | No
         found = integrate_by_ansatz(f, v, special=depth == MOST_SUBSTITUTIONS)
     if depth and (found is None or found.count(Integral) > f.count(Integral) == 0):
         found = _by_substitution(f, v, either_sign, depth)
+    if found is None and as_powers(f) != f:
+        found = _closed_form(normal(powers), v, either_sign, depth)
     return None if found is None else Add(*(constant * t for t in Add.make_args(found)))
 
 
