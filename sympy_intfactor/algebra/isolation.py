@@ -64,8 +64,8 @@ def isolate(
     """Solve ``lhs = rhs`` for ``v``. The list is empty if no rule applies.
 
     ``negative_roots`` adds the real odd root of a negative number, which is not
-    SymPy's principal one. ``unwieldy`` allows LambertW and the roots of a cubic, which
-    are fit only to stand under an integral.
+    SymPy's principal one, and the arc cotangent that is continuous at zero. ``unwieldy``
+    allows LambertW and the roots of a cubic, which are fit only to stand under an integral.
     """
     if has(rhs, v):
         lhs, rhs = lhs - rhs, S.Zero
@@ -182,6 +182,8 @@ class _Isolation:
             return [(lhs.exp, log(rhs) / log(lhs.base))]
         elif lhs.func == atan and (sine := _as_sine(lhs.args[0], v)):
             return [(sine, sin(rhs)), (sine, -sin(rhs))]
+        elif lhs.func == cot and self.negative_roots:
+            return [(lhs.args[0], w) for w in (atan(1 / rhs), S.Pi / 2 - atan(rhs))]
         elif lhs.func in _INVERSES:
             return [(lhs.args[0], w) for w in _INVERSES[lhs.func](rhs)]
         return []

@@ -12,7 +12,7 @@ from sympy.functions import acos, acosh, asin, asinh, atan, atanh, log
 from sympy.integrals.integrals import Integral
 from sympy.simplify.radsimp import fraction
 
-from ..algebra.calculus import diff, has, is_finite, nodes, outer_integral, symbols_of
+from ..algebra.calculus import diff, fresh, has, is_finite, nodes, outer_integral, size, symbols_of
 from ..algebra.effort import TooHard
 from ..algebra.evaluation import NoValue, Point
 from ..algebra.field import normal
@@ -26,6 +26,7 @@ from .shortening import cost, denested, polish, regroup
 
 BITS = 800
 STEP = 2.0**-30
+SHORT = 25
 
 
 def anchor(e: Expr, start: Mapping[Symbol, Expr]) -> Expr:
@@ -77,7 +78,7 @@ class Start(Goal):
         return anchor(e, self.start)
 
     def levels(self, integral: Expr, equation: Equation, *taken: Expr) -> list[Relation]:
-        integral = self._real(self.anchored(integral))
+        integral = self._real(self.anchored(self._real_roots(integral, equation)))
         value = value_at(integral, self.start)
         if value is not None:
             return [Relation(integral, value)]
@@ -90,6 +91,17 @@ class Start(Goal):
             for f in parts
             if has(f, equation.jet[-1]) and at(f, self.start) == 0
         ]
+
+    def _real_roots(self, integral: Expr, equation: Equation) -> Expr:
+        """Turn the higher roots of what is negative at the start, if it stays a first integral."""
+        turned = {}
+        for n in _radicals(integral, *self.start) if equation.order > 1 else ():
+            first = None if (2 * n.exp).is_Integer else value_at(n.base, self.start)
+            if first and looks_negative(first):
+                odd = n.exp.as_coeff_Add()[0].p % 2
+                turned[n] = (-1) ** odd * (-n.base) ** n.exp
+        real = integral.xreplace(turned)
+        return real if turned and equation.conserves(real) else integral
 
     def _real(self, integral: Expr) -> Expr:
         """Change terms by constants, so that they are real and finite at the start."""
@@ -121,7 +133,7 @@ class Start(Goal):
         implicit = [r.sorted(self.y) for r in relations if is_finite(Tuple(*r))]
         explicit = [Relation(self.y, root) for r in implicit for root in self._roots(r)]
         for group in (explicit, [Relation(*map(regroup, r)) for r in implicit]):
-            group += [form for r in group for form in _without_moduli(r)]
+            group += [form for r in group for form in self._respelt(r)]
             sides = {r: self._sides(r, signed=False) for r in group}
             positive = self._covering(sides)
             found = self._covering(
@@ -131,6 +143,22 @@ class Start(Goal):
                 return found
             self.for_positive_data = self.for_positive_data or positive
         return []
+
+    def _respelt(self, relation: Relation) -> Iterator[Relation]:
+        """Yield forms that equal ``relation`` for some signs, and may be right for more."""
+        with suppress(TooHard):
+            scaled = self._unit_roots(relation.rhs) if relation.lhs == self.y else relation.rhs
+            for rhs in dict.fromkeys([relation.rhs, scaled]):
+                if (form := Relation(denested(relation.lhs), denested(rhs))) != relation:
+                    yield Relation(regroup(form.lhs), polish(regroup(form.rhs)))
+
+    def _unit_roots(self, e: Expr) -> Expr:
+        """Make each root start from 1, so that a*sqrt(1 + x**2/a**2) carries the sign of a."""
+        roots = {}
+        for n in _radicals(e, self.x):
+            if n.exp.is_Rational and (first := value_at(n.base, self.start)):
+                roots[n] = first**n.exp * collected(n.base / first, self.x) ** n.exp
+        return e.xreplace(roots)
 
     def _covering(self, sides: dict[Relation, int]) -> list[Relation]:
         """Choose one relation that holds on both sides of the start, or else one for each."""
@@ -146,11 +174,21 @@ class Start(Goal):
         ]
         return [r for r in chosen if r is not None] if chosen[0] else []
 
+    def _isolated(self, relation: Relation) -> list[Expr]:
+        """Solve for y. If surds hide the structure, solve with a symbol for the right side too."""
+        found = []
+        with suppress(TooHard):
+            found += [_shortest(r, self.x) for r in relation.roots(self.y, negative_roots=True)]
+            if found and min(map(size, found)) > SHORT and not has(relation.lhs, self.x):
+                z = fresh("z", *relation)
+                for root in Relation(relation.lhs, z).roots(self.y, negative_roots=True):
+                    found.append(regroup(_shortest(root, z).xreplace({z: relation.rhs})))
+        return found
+
     def _roots(self, relation: Relation) -> Iterator[Expr]:
         wanted = self.start[self.y]
-        for root in relation.roots(self.y, negative_roots=True) if self.explicit else ():
+        for root in self._isolated(relation) if self.explicit else ():
             try:
-                root = _shortest(root, self.x)
                 value = value_at(root, self.start)
             except TooHard:
                 continue
@@ -200,6 +238,10 @@ class Start(Goal):
             return False
 
 
+def _radicals(e: Expr, *variables: Symbol) -> list[Expr]:
+    return [n for n in nodes(e) if n.is_Pow and not n.exp.is_Integer and has(n.base, *variables)]
+
+
 def _is_real(point: Point, data: Tuple) -> bool:
     try:
         return not any(point(e).imag for e in data)
@@ -213,14 +255,6 @@ def _shortest(e: Expr, x: Symbol) -> Expr:
     calls = [n for n in nodes(e) if n.is_Function and n.args[0].is_Add and n.args[0].has(*inverses)]
     expanded = e.xreplace({n: expand_trig(n, deep=False) for n in calls})
     return min((polish(regroup(form)) for form in (e, collected(e, x), expanded)), key=cost)
-
-
-def _without_moduli(relation: Relation) -> Iterator[Relation]:
-    """Yield shorter forms, which are equal to ``relation`` for some signs only."""
-    with suppress(TooHard):
-        lhs, rhs = map(denested, relation)
-        if (lhs, rhs) != relation:
-            yield Relation(regroup(lhs), polish(regroup(rhs)))
 
 
 def _half_turns(angle: Expr) -> Expr:

@@ -18,6 +18,7 @@ from ..algebra.forms import (
     half_angles,
     power,
 )
+from ..algebra.integration.substitution import kernels_of
 from ..algebra.isolation import linear_terms
 from ..translation import constants_in
 
@@ -68,8 +69,8 @@ def regroup(e: Expr) -> Expr:
         apart = regroup(exp(fixed)) * exp(Add(*(regroup(c) * t for t, c in terms.items())))
         return apart if constants_in(fixed) else min(e, apart, key=cost)
     if isinstance(e, log):
-        growth = [f for f in Mul.make_args(e.args[0]) if isinstance(f, exp)]
-        return Add(*(f.exp for f in growth), log(e.args[0] / Mul(*growth)))
+        growth = [f for f in Mul.make_args(e.args[0]) if f.as_base_exp()[0] is S.Exp1]
+        return Add(*(f.as_base_exp()[1] for f in growth), log(e.args[0] / Mul(*growth)))
     if e.is_Mul:
         fixed, rest = split(e, *variables_of(e))
         e = regroup(fixed) * _joined(rest)
@@ -110,6 +111,10 @@ def polish(e: Expr) -> Expr:
         return n * log(base) if isinstance(base, cosh) else e
     if (e.is_Add or e.is_Mul) and size(e) <= MOST_POLISHED and not e.has(Integral):
         forms = [normal(as_quotients(e))]
+        if e.is_Add:
+            forms.append(_by_kernels(e))
+        elif constants_in(e) and size(e) <= MOST_POLISHED // 4:
+            forms.append(collected(e, *variables_of(e)))
         if (respelt := _upright(as_powers(e))) != e:
             forms.append(collected(respelt, *variables_of(e)))
         e = min(e, *map(regroup, forms), key=cost)
@@ -121,13 +126,24 @@ def polish(e: Expr) -> Expr:
     return e
 
 
+def _by_kernels(e: Expr) -> Expr:
+    """Factor the terms that share their roots and functions: (x + 1)*log(x + 1) - x."""
+    groups: dict[frozenset[Expr], Expr] = {}
+    for term in e.args:
+        kernels = frozenset(k for v in variables_of(term) for k in kernels_of(term, v))
+        groups[kernels] = groups.get(kernels, S.Zero) + term
+    return Add(*(normal(g) if kernels else g for kernels, g in groups.items()))
+
+
 def denested(e: Expr) -> Expr:
-    """Take powers out of roots, as if their bases were positive. The result needs a check."""
+    """Take powers out of roots and logarithms, as if their bases were positive."""
     if e.is_Atom or isinstance(e, Integral) or not isinstance(e, Expr):
         return e
     e = e.func(*map(denested, e.args))
     if e.is_Pow and e.exp.is_Rational and not e.exp.is_Integer and not e.base.is_Add:
         return power(e.base, e.exp)
+    if isinstance(e, log) and e.args[0].is_Pow:
+        return e.args[0].exp * log(e.args[0].base)
     return e
 
 

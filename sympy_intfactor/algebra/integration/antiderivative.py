@@ -171,7 +171,7 @@ def _by_substitution(f: Expr, v: Symbol, either_sign: bool, depth: int) -> Expr 
     simpler: list[tuple[int, int, int, Expr, Symbol, Expr]] = []
     for g, u, w in substitutions(f, v):
         g = square_root(g**2, polynomial=True) if either_sign else g
-        if complexity(g, u) < rank:
+        if complexity(g, u) < rank or (w == v**2 and complexity(g, u) == rank):
             simpler.append((complexity(g, u)[0], size(g), len(simpler), g, u, w))
     for *_, g, u, w in sorted(simpler)[:3]:
         found = _closed_form(g, u, either_sign, depth - 1)

@@ -11,8 +11,9 @@ from sympy.integrals.integrals import Integral
 
 from ..calculus import diff, fresh, has, is_finite, nodes, over, size
 from ..field import convert, normal
-from ..forms import as_quotients, factors
+from ..forms import as_quotients, collected, factors
 from ..isolation import isolate
+from ..probes import is_zero
 
 MOST_INNER = 8
 _COFUNCTIONS = {
@@ -81,6 +82,10 @@ def substitutions(f: Expr, v: Symbol) -> Iterator[tuple[Expr, Symbol, Expr]]:
     """Yield (g, u, w) with f dv = g(u) du for u = w(v)."""
     yield from _trigonometric(f, v)
     u = fresh("t", f, positive=True)
+    if not power_variables(f, v) and is_zero(f + f.xreplace({v: -v})):
+        # The normal form has split a polynomial in v**2 into g(v)*g(-v).
+        radicands = {k.base: collected(k.base, v) for k in kernels_of(f, v) if k.is_Pow}
+        yield normal((f / (2 * v)).xreplace(radicands).xreplace({v: u**S.Half})), u, v**2
     for w in [*power_variables(f, v), *inner_functions(f, v)]:
         if w.func not in _COFUNCTIONS and (g := in_terms_of(f, v, w, u)) is not None:
             yield g, u, w
