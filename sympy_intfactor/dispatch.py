@@ -113,7 +113,8 @@ class Request:
         is_dict = self.hint in ("all", "all_Integral")
         try:
             found = self._stock(self.hint)
-        except (NotImplementedError, TypeError):  # the Bessel hint trips over symbolic exponents
+        # The Bessel hint trips over symbolic exponents, and dsolve recurses on some floats.
+        except (NotImplementedError, TypeError, RecursionError):
             solver = solver_for(self._problem())
             if solver is None or not any(solver.has_factor(c.method) for c in SOLVERS.values()):
                 raise

@@ -138,7 +138,11 @@ class Attempt:
         if vanishes(equation.phi.xreplace(along)):
             note("The highest derivative stays zero from these initial values")
             return [Relation(equation.y, trivial)]
-        return self._search(analysis, goal) or goal.for_positive_data
+        earlier = len(self.reductions)
+        found = self._search(analysis, goal) or goal.for_positive_data
+        if found:
+            del self.reductions[earlier:]
+        return found
 
     def checked_reductions(self) -> list[Relation]:
         return distinct(

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any
 
 from sympy.core import Expr, Symbol
+from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import diff, has, nodes, symbols_of
 from ..algebra.evaluation import NoValue, Point
@@ -88,15 +89,26 @@ def is_single_valued(e: Expr) -> bool:
 
 
 def _samples(
-    curve: Curve, ode: Expr, constants: Sequence[Symbol], positive: Iterable[Symbol]
+    curve: Curve,
+    ode: Expr,
+    constants: Sequence[Symbol],
+    positive: Iterable[Symbol],
+    real_only: bool = False,
 ) -> Iterator[tuple[Point, bool]]:
     """Yield points on the curve, and whether the ODE holds at each."""
+    # Newton's method is slow on an integral, and needless if every level set is a solution.
+    try_any_level = not constants and curve.relation.difference.has(Integral)
     for index in range(SAMPLES):
         point = Point(index, signed=index > 0)
         point = point.moved({v: abs(point(v)) for v in positive})
         try:
-            point = curve.prolong(curve.project(point, [*constants[::-1], curve.unknowns[0]]))
-            yield point, point.annuls(ode)
+            if try_any_level and (level := curve.prolong(point)).annuls(ode):
+                yield level, True
+                continue
+            point = curve.project(point, [*constants[::-1], curve.unknowns[0]])
+            if point.real or not real_only:
+                point = curve.prolong(point)
+                yield point, point.annuls(ode)
         except NoValue:
             continue
 
@@ -136,7 +148,8 @@ def holds_for_positive_values(
     """Tell whether a relation that `solves` also holds somewhere with all its symbols positive."""
     if is_single_valued(ode):
         return True
-    samples = _samples(Curve(relation, x, jet), ode, constants, symbols_of(relation.difference))
+    curve = Curve(relation, x, jet)
+    samples = _samples(curve, ode, constants, symbols_of(relation.difference), real_only=True)
     return any(holds and point.real for point, holds in samples)
 
 

@@ -27,6 +27,8 @@ from .shortening import cost, denested, polish, regroup
 BITS = 800
 STEP = 2.0**-30
 SHORT = 25
+# On how many sides of the start each relation is the solution.
+Sides = dict[Relation, int]
 
 
 def anchor(e: Expr, start: Mapping[Symbol, Expr]) -> Expr:
@@ -49,7 +51,10 @@ def value_at(e: Expr, start: Mapping[Symbol, Expr]) -> Expr | None:
     # A bound variable may have the name of a free one in another integral.
     start = {v: value for v, value in start.items() if has(e, v)}
     value = at(e, start)
-    return at(normal(e), start) if value is None else value
+    if value is None:
+        return at(normal(e), start)
+    given = e.xreplace(start)
+    return given if 2 * size(given) < size(value) else value
 
 
 class Start(Goal):
@@ -134,14 +139,12 @@ class Start(Goal):
         explicit = [Relation(self.y, root) for r in implicit for root in self._roots(r)]
         for group in (explicit, [Relation(*map(regroup, r)) for r in implicit]):
             group += [form for r in group for form in self._respelt(r)]
-            sides = {r: self._sides(r, signed=False) for r in group}
-            positive = self._covering(sides)
-            found = self._covering(
-                {r: min(n, self._sides(r, signed=True)) for r, n in sides.items() if n}
-            )
-            if found:
+            sides = self._narrowed(dict.fromkeys(group, 2), range(2), signed=False)
+            if found := self._covering(self._narrowed(sides, range(8), signed=True)):
                 return found
-            self.for_positive_data = self.for_positive_data or positive
+            if not self.for_positive_data:
+                sides = self._narrowed(sides, range(2, 8), signed=False)
+                self.for_positive_data = self._covering(sides)
         return []
 
     def _respelt(self, relation: Relation) -> Iterator[Relation]:
@@ -160,7 +163,7 @@ class Start(Goal):
                 roots[n] = first**n.exp * collected(n.base / first, self.x) ** n.exp
         return e.xreplace(roots)
 
-    def _covering(self, sides: dict[Relation, int]) -> list[Relation]:
+    def _covering(self, sides: Sides) -> list[Relation]:
         """Choose one relation that holds on both sides of the start, or else one for each."""
         whole = [r for r, n in sides.items() if n == 2]
         if whole:
@@ -168,7 +171,7 @@ class Start(Goal):
         halves = sorted((r for r, n in sides.items() if n), key=lambda r: cost(r.difference))
         if not halves:
             return []
-        point = self._points(halves[0], signed=False)[0]
+        point = self._points(halves[0], range(2), signed=False)[0]
         chosen = [
             next((r for r in halves if self._follows(r, point, h)), None) for h in (STEP, -STEP)
         ]
@@ -199,21 +202,26 @@ class Start(Goal):
                 if value != 0:
                     yield root * wanted / value
 
-    def _points(self, relation: Relation, signed: bool) -> list[Point]:
+    def _points(self, relation: Relation, indices: range, signed: bool) -> list[Point]:
         """Return values of the parameters for which the data are real."""
         data = Tuple(*self.start.values(), *self.taylor)
         if not symbols_of(Tuple(data, *relation)) - {self.x, *self.jet}:
             return [Point(0, bits=BITS)]
-        points = [Point(index, signed, bits=BITS) for index in range(8 if signed else 2)]
+        points = [Point(index, signed, bits=BITS) for index in indices]
         return [p for p in points if _is_real(p, data)] or points[:1]
 
-    def _sides(self, relation: Relation, signed: bool) -> int:
-        """Count the sides of the start on which ``relation`` is the solution."""
-        count = 2
-        for point in self._points(relation, signed):
+    def _narrowed(self, sides: Sides, indices: range, signed: bool) -> Sides:
+        """Lower the counts to what holds at more values of the parameters."""
+        kept = {}
+        for relation, count in sides.items():
+            for point in self._points(relation, indices, signed):
+                if count:
+                    count = min(
+                        count, sum(self._follows(relation, point, h) for h in (STEP, -STEP))
+                    )
             if count:
-                count = min(count, sum(self._follows(relation, point, h) for h in (STEP, -STEP)))
-        return count
+                kept[relation] = count
+        return kept
 
     def _follows(self, relation: Relation, point: Point, step: float) -> bool:
         """Tell whether ``relation`` meets the data and the ODE, a tiny step from the start."""

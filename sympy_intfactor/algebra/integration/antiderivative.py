@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from sympy.core import Add, Expr, Mul, S, Symbol
 from sympy.core.cache import cacheit
-from sympy.functions import atan, exp, log, tan
+from sympy.functions import LambertW, acos, atan, cos, exp, log, tan
 from sympy.integrals.integrals import Integral
 
 from ..calculus import (
@@ -15,6 +15,7 @@ from ..calculus import (
     fresh,
     has,
     minus,
+    nodes,
     outer_integral,
     quadrature,
     size,
@@ -126,7 +127,7 @@ def _checked(f: Expr, v: Symbol, either_sign: bool) -> Expr | None:
 @cacheit
 def _closed_form(f: Expr, v: Symbol, either_sign: bool, depth: int) -> Expr | None:
     constant, f = split(f, v)
-    if size(f) > MOST_NODES * (1 if kernels_of(f, v) else 10):
+    if size(f) > MOST_NODES * (1 if kernels_of(f, v) else 10) or _is_unwieldy(f):
         return None
     powers = as_powers(f)  # but sinh(C + log(v)) is better than terms in exp(C) and exp(-C)
     f = as_quotients(f if powers.has(exp) else powers)
@@ -140,6 +141,12 @@ def _closed_form(f: Expr, v: Symbol, either_sign: bool, depth: int) -> Expr | No
     if found is None and as_powers(f) != f:
         found = _closed_form(normal(powers), v, either_sign, depth)
     return None if found is None else Add(*(constant * t for t in Add.make_args(found)))
+
+
+def _is_unwieldy(f: Expr) -> bool:
+    """Tell whether ``f`` holds the root of a cubic or a long LambertW, where search is vain."""
+    cubic = any(n.func == cos and n.has(acos) for n in nodes(f))
+    return cubic or (f.has(LambertW) and size(f) > MOST_NODES // 20)
 
 
 def _power_rule(f: Expr, v: Symbol) -> Expr | None:
