@@ -133,7 +133,7 @@ class Attempt:
         equation = analysis.equation
         goal = Start(self.ode, equation, self.jet[-1], start, self.explicit)
         # Equilibria and uniform motion are what the poles of a factor most often hide.
-        trivial = goal.polynomial(equation.order)
+        trivial = goal.germ.polynomial(equation.order)
         along = {v: diff(trivial, *[self.x] * k) for k, v in enumerate(equation.jet)}
         if vanishes(equation.phi.xreplace(along)):
             note("The highest derivative stays zero from these initial values")

@@ -17,9 +17,10 @@ from ..algebra.probes import is_zero
 from ..problem import Problem
 from ..shape import check_limits
 from ..translation import constants_in
+from .anchoring import anchor
 from .check import Curve, solves
 from .constants import distinct, tidy_all
-from .initial_values import BITS, STEP, anchor
+from .germ import BITS, STEP
 from .relation import Relation
 from .shortening import regroup
 
