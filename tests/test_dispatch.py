@@ -137,3 +137,7 @@ def test_a_series_stays_where_there_is_no_closed_form():
 def test_a_linear_ode_on_which_a_stock_hint_crashes():
     ode = x**2 * q + x * p + (x ** (2 * b) - a**2) * y
     assert_general(ode, dsolve(ode), explicit=True)
+
+
+def test_a_linear_ode_on_which_stock_dsolve_recurses():
+    assert_general(q - 0.5 * y, dsolve(q - 0.5 * y), explicit=True)

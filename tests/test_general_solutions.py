@@ -1,7 +1,7 @@
 """Plain dsolve on nonlinear equations: right, complete and readable."""
 
 import pytest
-from oracle import a, assert_general, b, f, holds, listed, n, p, q, x, y
+from oracle import a, assert_general, b, f, holds, is_null, listed, n, p, q, x, y
 from sympy import (
     Abs,
     Derivative,
@@ -63,6 +63,8 @@ QUADRATURES = {
     "cubic in y'": q + 2 * y * p - 4 * y**3,
     "Lambert's function": q + y * p + y,
     "shifted by a sine": q - sin(x) - (y + sin(x)) ** 3,
+    "two quadratures in a row": x * r - q**2,
+    "curvature given by x": q - x * (1 + p**2) ** Rational(3, 2),
     "order 3, no x": y * r - p * q + 2 * y**3 * p,
 }
 
@@ -110,6 +112,14 @@ def test_complex_points_do_not_vouch_for_a_branch():
     slope = dsolve(ode).rhs.diff(x)
     residual = ode.subs(q, slope.diff(x)).subs(p, slope)
     assert abs(residual.subs({C1: 0.1, x: 0.3})) < 1e-12
+
+
+def test_a_repeated_integral_as_a_coefficient():
+    ode = q - Integral(f(x), x, x) * p**2
+    answer = dsolve(ode, y).replace(f, lambda t: 6 / t**4).rhs
+    slope = answer.diff(x).doit()
+    assert is_null(slope.diff(x) - slope**2 / x**2)
+    assert slope.has(C1)
 
 
 def test_branches_that_differ_by_a_phase_are_one():

@@ -6,6 +6,8 @@ from sympy import (
     Rational,
     S,
     Symbol,
+    asin,
+    asinh,
     atan,
     cos,
     cosh,
@@ -17,6 +19,8 @@ from sympy import (
     sin,
     sinh,
     sqrt,
+    tan,
+    tanh,
 )
 
 from sympy_intfactor import OnlyReducedError
@@ -67,7 +71,12 @@ def test_a_fall_from_rest_holds_past_half_way():
     ("ode", "data", "expected"),
     [
         (q - 2 * y**3, [1, 1], 1 / (1 - x)),
-        (q + sin(y), [0, 2], 2 * atan(sinh(x))),
+        (q + sin(y), [0, 2], 2 * asin(tanh(x))),
+        (q - sin(y), [S.Pi, 2], 4 * atan(exp(x))),
+        (q - sinh(y), [0, 2], 2 * asinh(tan(x))),
+        (q + y * p, [0, 2], 2 * tanh(x)),
+        (3 * y * q + p**2, [-1, 3], -((1 - 4 * x) ** Rational(3, 4))),
+        (q - 1 / y**3, [a, 0], sqrt(a**4 + x**2) / a),
         (q - y + 2 * y**3, [1, 0], 1 / cosh(x)),
         (q - 1 + p**2, [5, 0], 5 + log(cosh(x))),
         (q + (y**2 - 1) * p + y, [0, 0], S.Zero),
@@ -77,6 +86,35 @@ def test_a_fall_from_rest_holds_past_half_way():
 )
 def test_special_data_give_the_simple_form(ode, data, expected):
     assert dsolve(ode, ics=start(*data)) == Eq(y, expected)
+
+
+@pytest.mark.parametrize(
+    ("ode", "x0", "data"),
+    [
+        (x * q - sqrt(1 + p**2), 1, [0, 0]),
+        (q + y - 1 / y**3, 0, [1, 1]),
+        (q - 18 * sin(y) ** 3 * cos(y), 1, [S.Pi / 2, 3]),
+        (y * q + b * p**2, 0, [-1, 1]),
+    ],
+    ids=str,
+)
+def test_one_explicit_formula_holds_on_both_sides(ode, x0, data):
+    answer = dsolve(ode, ics=start(*data, x0=x0))
+    assert answer.lhs == y
+    assert not answer.rhs.has(y, Integral)
+    for span in (0.05, -0.05):
+        assert_follows(ode, answer, data, x0, {b: Rational(2, 5)}, span)
+
+
+def test_integrals_of_integrals_start_at_the_initial_point():
+    ode = x * y.diff(x, 3) - q**2
+    assert_follows(ode, dsolve(ode, ics=start(0, 0, 1, x0=1)), [0, 0, 1], x0=1)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_way_that_failed_is_not_reported_as_a_missing_branch():
+    ode, data = q + b * p ** Rational(3, 2) + p, [1, S.Half]
+    assert_follows(ode, dsolve(ode, ics=start(*data, x0=2)), data, 2, {b: S.Half})
 
 
 def test_a_start_at_a_singular_point():
