@@ -76,7 +76,7 @@ def _terms(e: Expr) -> list[tuple[Rational, Expr]]:
     bottom = value.denominator()
     whole, rest = value.numerator().expanded().div(bottom.expanded())
     return [
-        (field.expr(field.monomial(m).scaled(c) / below)).as_coeff_Mul()
+        (field.expr(field.monomial(m).scaled(int(c)) / below)).as_coeff_Mul()
         for part, below in ((whole, field.one), (rest, bottom))
         for m, c in part.items()
     ]
