@@ -112,9 +112,14 @@ def at(e: Expr, values: dict[Symbol, Expr]) -> Expr | None:
         return None
 
 
+def radicals(e: Expr, *variables: Symbol) -> list[Expr]:
+    """Return the powers in ``e``, not known to be whole, whose base holds one of ``variables``."""
+    return [n for n in nodes(e) if n.is_Pow and not n.exp.is_Integer and has(n.base, *variables)]
+
+
 def _roots_split(e: Expr, v: Symbol) -> Expr | None:
     """Take the factors with ``v`` out of each root, and return the result if ``v`` cancels."""
-    roots = [n for n in nodes(e) if n.is_Pow and not n.exp.is_Integer and has(n.base, v)]
+    roots = radicals(e, v)
     apart = {}
     for root in roots:
         fixed, varying = split(normal(root.base), v)

@@ -9,10 +9,10 @@ from sympy.functions import asin, atan, atanh, log
 from sympy.integrals.integrals import Integral
 from sympy.simplify.radsimp import fraction
 
-from ..algebra.calculus import has, nodes, outer_integral, size
+from ..algebra.calculus import has, outer_integral, size
 from ..algebra.effort import TooHard
 from ..algebra.field import normal
-from ..algebra.forms import at, collected
+from ..algebra.forms import at, collected, radicals
 from ..algebra.isolation import linear_terms
 from ..algebra.probes import looks_negative
 from ..equation import Equation
@@ -47,7 +47,7 @@ def value_at(e: Expr, start: Mapping[Symbol, Expr]) -> Expr | None:
 def real_roots(integral: Expr, equation: Equation, start: Mapping[Symbol, Expr]) -> Expr:
     """Turn the higher roots of what is negative at the start, if it stays a first integral."""
     turned = {}
-    for n in _radicals(integral, *start) if equation.order > 1 else ():
+    for n in radicals(integral, *start) if equation.order > 1 else ():
         first = None if (2 * n.exp).is_Integer else value_at(n.base, start)
         if first and looks_negative(first):
             odd = n.exp.as_coeff_Add()[0].p % 2
@@ -76,11 +76,7 @@ def real_terms(integral: Expr, variables: Sequence[Symbol], start: Mapping[Symbo
 def unit_roots(e: Expr, x: Symbol, start: Mapping[Symbol, Expr]) -> Expr:
     """Make each root start from 1, so that a*sqrt(1 + x**2/a**2) carries the sign of a."""
     roots = {}
-    for n in _radicals(e, x):
+    for n in radicals(e, x):
         if n.exp.is_Rational and (first := value_at(n.base, start)):
             roots[n] = first**n.exp * collected(n.base / first, x) ** n.exp
     return e.xreplace(roots)
-
-
-def _radicals(e: Expr, *variables: Symbol) -> list[Expr]:
-    return [n for n in nodes(e) if n.is_Pow and not n.exp.is_Integer and has(n.base, *variables)]
