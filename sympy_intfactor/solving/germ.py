@@ -44,14 +44,19 @@ class Germ:
 
     def sides(self, relations: Sequence[Relation]) -> Sides:
         """Count the sides of the start on which each relation holds, for positive symbols."""
-        return self._narrowed(dict.fromkeys(relations, 2), range(2), signed=False)
+        counts = {r: self._count(r, 2, range(2), signed=False) for r in dict.fromkeys(relations)}
+        return {r: n for r, n in counts.items() if n}
 
     def cover(self, sides: Sides, signed: bool) -> list[Relation]:
         """Choose one relation that holds on both sides of the start, or else one for each.
 
         With ``signed``, it must hold for negative values of the symbols too.
         """
-        sides = self._narrowed(sides, range(8) if signed else range(2, 8), signed)
+        indices = range(8) if signed else range(2, 8)
+        sides = {
+            r: self._count(r, n, indices, signed) if self._has_parameters(r) else n
+            for r, n in sides.items()
+        }
         whole = [r for r, n in sides.items() if n == 2]
         if whole:
             return [min(whole, key=lambda r: cost(r.difference))]
@@ -64,26 +69,27 @@ class Germ:
         ]
         return [r for r in chosen if r is not None] if chosen[0] else []
 
+    @property
+    def _data(self) -> Tuple:
+        return Tuple(*self.start.values(), *self.taylor)
+
+    def _has_parameters(self, relation: Relation) -> bool:
+        return bool(symbols_of(Tuple(self._data, *relation)) - {self.x, *self.jet})
+
     def _points(self, relation: Relation, indices: range, signed: bool) -> list[Point]:
         """Return values of the parameters for which the data are real."""
-        data = Tuple(*self.start.values(), *self.taylor)
-        if not symbols_of(Tuple(data, *relation)) - {self.x, *self.jet}:
+        if not self._has_parameters(relation):
             return [Point(0, bits=BITS)]
         points = [Point(index, signed, bits=BITS) for index in indices]
-        return [p for p in points if _is_real(p, data)] or points[:1]
+        return [p for p in points if _is_real(p, self._data)] or points[:1]
 
-    def _narrowed(self, sides: Sides, indices: range, signed: bool) -> Sides:
-        """Lower the counts to what holds at more values of the parameters."""
-        kept = {}
-        for relation, count in sides.items():
-            for point in self._points(relation, indices, signed):
-                if count:
-                    count = min(
-                        count, sum(self._follows(relation, point, h) for h in (STEP, -STEP))
-                    )
-            if count:
-                kept[relation] = count
-        return kept
+    def _count(self, relation: Relation, count: int, indices: range, signed: bool) -> int:
+        """Lower a count of sides to what holds at more values of the parameters."""
+        for point in self._points(relation, indices, signed):
+            count = min(count, sum(self._follows(relation, point, h) for h in (STEP, -STEP)))
+            if not count:
+                break
+        return count
 
     def _follows(self, relation: Relation, point: Point, step: float) -> bool:
         """Tell whether ``relation`` meets the data and the ODE, a tiny step from the start."""
