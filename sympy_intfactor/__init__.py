@@ -7,11 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .errors import OnlyReducedError, ReducedOrderWarning
-from .registration import register, unregister
+from .plugin.registration import register, unregister
 
 if TYPE_CHECKING:
-    from .explanation import Explanation
-    from .toolbox import (
+    from .api.toolbox import (
         explain,
         first_integrals,
         integrating_factors,
@@ -21,6 +20,7 @@ if TYPE_CHECKING:
         parametric_solution,
         reducible_ode,
     )
+    from .explanation import Explanation
 
 __all__ = [
     "Explanation",
@@ -43,7 +43,7 @@ def __getattr__(name: str) -> Any:
     """Load the toolbox on first use, so that the import itself is quick."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.toolbox"), name)
+    return getattr(import_module(f"{__name__}.api.toolbox"), name)
 
 
 def __dir__() -> list[str]:

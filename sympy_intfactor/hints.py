@@ -13,20 +13,20 @@ from sympy.core.relational import Equality
 from sympy.solvers.ode.single import ODEMatchError, SingleODEProblem, SinglePatternODESolver
 
 from .errors import OnlyReducedError, ReducedOrderWarning, Unsupported
-from .shape import is_written_linear
+from .ode.shape import is_written_linear
+from .plugin.stock_hints import is_stock_only
 from .steps import logger
-from .stock import is_stock_only
 
 if TYPE_CHECKING:
-    from .solving.solver import Solver
+    from .solver import Solver
 
 _solvers: WeakKeyDictionary[SingleODEProblem, Solver | None] = WeakKeyDictionary()
 
 
 def new_solver(eq: Expr, func: AppliedUndef) -> Solver:
     """Raises `Unsupported`. The methods load here, so that the import itself is quick."""
-    from .problem import Problem
-    from .solving.solver import Solver
+    from .ode.problem import Problem
+    from .solver import Solver
 
     try:
         return Solver(Problem(eq, func))

@@ -5,7 +5,7 @@ from oracle import p, q, x, y
 from sympy import Add, besselj, classify_ode, dsolve, exp, sin
 
 from sympy_intfactor import integrating_factors, is_exact
-from sympy_intfactor.algebra import effort
+from sympy_intfactor import limits as effort
 
 
 def nested(depth):

@@ -57,7 +57,7 @@ def new_files() -> Iterator[tuple[str, str]]:
         name, text = path.relative_to(SOURCE).as_posix(), moved(read(path))
         if name != "registration.py":
             yield f"{TARGET}/{name}", without_registration(text) if name == "__init__.py" else text
-    yield "sympy/solvers/ode/tests/test_intfactor.py", moved(read(ROOT / "tests/test_dsolve.py"))
+    yield "sympy/solvers/ode/tests/test_intfactor.py", moved(read(ROOT / "tests/test_hints.py"))
 
 
 def edit_ode(text: str) -> str:

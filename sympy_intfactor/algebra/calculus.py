@@ -17,7 +17,7 @@ from sympy.core.function import ArgumentIndexError, Derivative
 from sympy.functions import log
 from sympy.integrals.integrals import Integral
 
-from .effort import TooHard
+from ..limits import TooHard
 
 
 class Arbitrary(Function):

@@ -15,8 +15,8 @@ from sympy.core import Basic, Expr, S, Symbol
 from sympy.functions import airyaiprime, airybiprime, hyper
 from sympy.integrals.integrals import Integral
 
+from ..limits import check_clock
 from .calculus import Arbitrary, outer_integral, symbols_of
-from .effort import check_clock
 
 BITS = 200
 MOST_BITS = 6000

@@ -16,7 +16,7 @@ from sympy.polys.domains import ZZ
 from sympy.polys.polyerrors import HeuristicGCDFailed
 from sympy.polys.rings import PolyElement, PolyRing
 
-from .effort import TooHard, check_clock
+from ..limits import TooHard, check_clock
 
 MOST_PRODUCTS = 6000
 MOST_TERMS = 1200

@@ -34,8 +34,8 @@ from sympy.integrals.integrals import Integral
 from sympy.ntheory import factorint
 from sympy.polys.rings import PolyElement
 
+from ..limits import TooHard
 from .calculus import has, is_finite, outer_integral, size
-from .effort import TooHard
 from .factored import Factored, Fractions
 
 # function -> (its sine, powers of the sine and of the cosine)

@@ -11,8 +11,8 @@ from sympy.functions import cos, cosh, cot, coth, exp, log, sin, sinh, tan, tanh
 from sympy.polys.rings import PolyElement
 from sympy.simplify.powsimp import powsimp
 
+from ..limits import TooHard
 from .calculus import has, is_finite, minus, nodes, over, size, split
-from .effort import TooHard
 from .factored import Factored, by_monomial, collect
 from .field import Field, convert, normal
 from .probes import depends_on, is_zero

@@ -31,8 +31,8 @@ from sympy.functions import (
 from sympy.polys.rings import PolyElement
 from sympy.simplify.radsimp import fraction
 
+from ..limits import TooHard
 from .calculus import diff, fresh, has, is_finite, split
-from .effort import TooHard
 from .factored import collect
 from .field import Field, convert, normal
 from .forms import coefficients, involves, power, simplest, square_root, terms_in

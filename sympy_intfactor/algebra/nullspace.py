@@ -13,7 +13,7 @@ from operator import add
 from sympy.core import Symbol
 from sympy.polys.rings import PolyElement
 
-from .effort import TooHard, check_clock
+from ..limits import TooHard, check_clock
 from .evaluation import digest
 from .factored import Factored, Monomial, by_monomial
 from .field import Field

@@ -8,18 +8,18 @@ from itertools import islice
 from sympy.core import Expr
 
 from ..algebra.calculus import over
-from ..algebra.effort import TooHard
+from ..algebra.levels import simplest_level
 from ..algebra.probes import depends_on
-from ..auxiliary.levels import simplest_level
-from ..equation import Equation
+from ..limits import TooHard
+from ..ode.equation import Equation
 from ..steps import note
 from .factor import Factor, NoFactor, first_integral, independent, is_factor
 from .higher_order import factors_higher_order
+from .paper.x_y import factors_x_y
+from .paper.x_yp import factors_x_yp
+from .paper.y_yp import factors_y_yp
 from .polynomial import factors_polynomial
 from .symmetry import factors_symmetry
-from .x_y import factors_x_y
-from .x_yp import factors_x_yp
-from .y_yp import factors_y_yp
 
 MOST_FACTORS = 4
 

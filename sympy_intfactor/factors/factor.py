@@ -9,11 +9,11 @@ from typing import NamedTuple
 from sympy.core import Expr, S
 
 from ..algebra.calculus import diff, minus, plus, times
-from ..algebra.integration import potential
 from ..algebra.operators import Linear
 from ..algebra.probes import is_zero
-from ..auxiliary.symmetries import Symmetry
-from ..equation import Equation
+from ..integration import potential
+from ..lie.symmetries import Symmetry
+from ..ode.equation import Equation
 
 
 class NoFactor(Exception):

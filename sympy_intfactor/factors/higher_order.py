@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from ..algebra.calculus import diff
-from ..algebra.effort import TooHard
 from ..algebra.field import normal
-from ..equation import Equation
+from ..limits import TooHard
+from ..ode.equation import Equation
 from .factor import Factor, NoFactor
 from .invariants import Integrals, by_invariants, first_order_integrals, missing_variable
 from .polynomial import factors_polynomial

@@ -12,11 +12,11 @@ from sympy.core.relational import Equality
 
 from ..algebra.calculus import diff
 from ..algebra.field import normal
-from ..auxiliary.coordinates import canonical_coordinates
-from ..auxiliary.first_order import first_order_integral
-from ..auxiliary.levels import simplest_level
-from ..auxiliary.symmetries import Symmetry
-from ..equation import Equation
+from ..algebra.levels import simplest_level
+from ..first_order.classes import first_order_integral
+from ..lie.coordinates import canonical_coordinates
+from ..lie.symmetries import Symmetry
+from ..ode.equation import Equation
 from ..steps import note
 from .factor import Factor
 

@@ -11,14 +11,14 @@ from contextlib import suppress
 from sympy.core import Expr, Mul, S
 
 from ..algebra.calculus import has, plus, size, times
-from ..algebra.effort import TooHard
 from ..algebra.factored import Monomial
 from ..algebra.field import normal
 from ..algebra.forms import coefficients, factors
-from ..algebra.integration import exp_integral
 from ..algebra.operators import Block, Linear, monomials, solutions
 from ..algebra.probes import depends_on
-from ..equation import Equation
+from ..integration import exp_integral
+from ..limits import TooHard
+from ..ode.equation import Equation
 from .factor import Factor, NoFactor, conditions, is_factor
 
 MOST_NODES = 150

@@ -12,15 +12,15 @@ from sympy.core.cache import cacheit
 from sympy.functions import exp
 
 from ..algebra.calculus import fresh, has, minus, over, plus, size, times
-from ..algebra.effort import TooHard
 from ..algebra.field import normal
 from ..algebra.forms import factors
+from ..algebra.levels import simplest_level
 from ..algebra.operators import eigenvalues
 from ..algebra.probes import depends_on, is_zero
-from ..auxiliary.coordinates import canonical_coordinates
-from ..auxiliary.levels import simplest_level
-from ..auxiliary.symmetries import Symmetry, ansatz, point_symmetries
-from ..equation import Equation
+from ..lie.coordinates import canonical_coordinates
+from ..lie.symmetries import Symmetry, ansatz, point_symmetries
+from ..limits import TooHard
+from ..ode.equation import Equation
 from ..steps import note
 from .factor import Factor, NoFactor, first_integral
 from .invariants import by_invariants, first_order_integrals

@@ -1,0 +1,1 @@
+"""Check answers, and choose the form in which they read best."""

@@ -1,0 +1,162 @@
+"""Rename constants so that an answer reads well: exp(C1) becomes C1, and so does 2*C1 + 3."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+from sympy.core import Add, Expr, Mul, S, Symbol, Tuple
+from sympy.functions import Abs
+
+from ..algebra.calculus import has, is_finite, nodes, plus, size, split
+from ..algebra.evaluation import NoValue, Point
+from ..algebra.isolation import isolate
+from ..algebra.probes import is_ever_real, is_zero
+from ..limits import TooHard
+from ..ode.relation import Relation
+from ..ode.scope import constant, constants_in
+from .forms import cost, denested, gathered, polish, regroup, variables_of
+
+MOST_NODES = 400
+MOST_ROUNDS = 6
+_POSITIVE = Symbol("k", positive=True)
+
+
+def _disguises(e: Expr) -> list[Expr]:
+    """Return the constant parts of ``e`` that hold a constant, longest first."""
+    found = []
+    for node in nodes(e):
+        if not isinstance(node, Expr) or not constants_in(node):
+            continue
+        if not variables_of(node):
+            found.append(node)
+        elif node.is_Add or node.is_Mul:
+            found += gathered(node).values()
+    parts = [g for g in dict.fromkeys(found) if constants_in(g) and not g.is_Symbol]
+    return sorted(parts, key=lambda g: -cost(g))[:8]
+
+
+def _renamings(sides: Tuple) -> Iterator[Tuple]:
+    for g in _disguises(sides):
+        for c in reversed(constants_in(g)):
+            roots = isolate(g, _POSITIVE, c)
+            # Choosing one of two roots would lose the solutions that the other one gives.
+            is_even = len(roots) == 2 and is_zero(roots[0] + roots[1])
+            if is_even and sides.xreplace({c: -c}) == sides:
+                roots.pop()
+            for root in roots if len(roots) == 1 else ():
+                # A positive symbol lets sqrt(k**2) become k. Elsewhere it would bring in I.
+                linear = not any(n.is_Function or (n.is_Pow and n.exp != -1) for n in nodes(root))
+                root = root.xreplace({_POSITIVE: c}) if linear else root
+                renamed = sides.xreplace({g: c if linear else _POSITIVE, c: root})
+                if is_finite(renamed) and not renamed.has(Abs):
+                    yield Tuple(*map(regroup, renamed)).xreplace({_POSITIVE: c})
+
+
+def _renamed(sides: Tuple) -> Tuple:
+    for _ in range(MOST_ROUNDS):
+        shorter = next((s for s in _renamings(sides) if cost(s) < cost(sides)), None)
+        if shorter is None:
+            break
+        sides = shorter
+    return sides
+
+
+def _shortened(sides: Tuple) -> Tuple:
+    return _renamed(Tuple(*(polish(regroup(side)) for side in sides)))
+
+
+def _absorbed(sides: Tuple) -> Tuple:
+    """Move each positive factor into a neighbouring power of a sum, whose constants may take it."""
+    moves = {}
+    for node in nodes(sides):
+        if node.is_Mul:
+            fixed, rest = split(node, *variables_of(node))
+            scale = -fixed if fixed.could_extract_minus_sign() else fixed
+            powers = [
+                f
+                for f in Mul.make_args(rest)
+                if f.is_Pow and f.base.is_Add and constants_in(f.base)
+            ]
+            keeps_sign = scale.is_positive or (powers and powers[-1].exp == -1)
+            if powers and scale != 1 and keeps_sign and not constants_in(scale):
+                base, n = powers[-1].args
+                inside = Add(
+                    *(regroup(c * scale ** (1 / n)) * t for t, c in gathered(base).items())
+                )
+                moves[node] = node / (scale * powers[-1]) * inside**n
+    return sides.xreplace(moves)
+
+
+def _real_form(sides: Tuple) -> Tuple:
+    """Make a constant imaginary if only that lets the answer be real, as cosh becomes cos."""
+    if is_ever_real(plus(*sides)):
+        return sides
+    constants = constants_in(sides)
+    for chosen in (*([c] for c in constants), constants):
+        turned = Tuple(*map(regroup, sides.xreplace({c: S.ImaginaryUnit * c for c in chosen})))
+        if not turned.has(S.ImaginaryUnit) and is_ever_real(plus(*turned)):
+            return turned
+    return sides
+
+
+def tidy(sides: Tuple) -> Tuple:
+    """Change constants while that shortens ``sides``. The result needs a new check."""
+    if size(sides) > MOST_NODES:
+        return sides
+    try:
+        sides = _shortened(sides)
+        if (plain := Tuple(*map(denested, sides))) != sides:
+            sides = min(sides, _shortened(plain), key=cost)
+        if (absorbed := _absorbed(sides)) != sides:
+            sides = min(sides, _renamed(absorbed), key=cost)
+        sides = _real_form(sides)
+    except TooHard:
+        pass
+    return sides
+
+
+def tidy_all(relations: Sequence[Relation]) -> list[Relation]:
+    """Tidy the branches of one answer together, so that they look alike."""
+    sides = tidy(Tuple(*(side for relation in relations for side in relation)))
+    return [renumbered(Relation(*pair)) for pair in zip(sides[::2], sides[1::2])]
+
+
+def renumbered(relation: Relation) -> Relation:
+    names = {c: constant(k + 1) for k, c in enumerate(constants_in(Tuple(*relation)))}
+    return Relation(*(side.xreplace(names) for side in relation))
+
+
+def distinct(relations: Sequence[Relation]) -> list[Relation]:
+    """Drop each relation that a reflection or a half turn of constants makes of an earlier one."""
+    kept: list[Relation] = []
+    for relation in relations:
+        if not any(_same_family(old, relation) for old in kept):
+            kept.append(relation)
+    return kept
+
+
+def _same_family(a: Relation, b: Relation) -> bool:
+    first, second = a.difference, b.difference
+    constants = constants_in(second)
+    angles = [n.args[0] for n in nodes(second) if n.func.__name__ in ("sin", "cos")]
+    images = [
+        [c, -c, *([S.Pi + c, S.Pi - c] if any(has(t, c) for t in angles) else [])]
+        for c in constants
+    ]
+    samples = [Point(index, signed=index > 1) for index in range(4)]
+
+    def agree(point: Point, image: Sequence[Expr], sign: int) -> bool | None:
+        try:
+            other = point.moved(dict(zip(constants, map(point, image))))(second)
+            close = abs(point(first) - sign * other) <= 1e-45 * abs(other)
+            return close and point.spread < 120  # or a small term could differ unseen
+        except NoValue:
+            return None
+
+    return a == b or any(
+        all(agree(point, image, sign) is not False for point in samples)
+        and any(agree(point, image, sign) for point in samples)
+        for image in product(*images)
+        for sign in ((1,) if a.lhs.is_Symbol else (1, -1))
+    )

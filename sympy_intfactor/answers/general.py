@@ -1,0 +1,54 @@
+"""The general solution: each integration brings a new constant."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from sympy.core import Expr, Tuple
+from sympy.integrals.integrals import Integral
+
+from ..ode.equation import Equation
+from ..ode.relation import Goal, Relation
+from ..ode.scope import constant, constants_in
+from .constants import distinct, renumbered, tidy_all
+from .verify import holds_for_positive_values, share, solves
+
+
+class General(Goal):
+    def levels(self, integral: Expr, equation: Equation, *taken: Expr) -> list[Relation]:
+        used = constants_in(Tuple(integral, equation.phi, *taken))
+        return [Relation(integral, constant(int(used[-1].name[1:]) + 1 if used else 1))]
+
+    def answers(self, relations: Sequence[Relation]) -> list[Relation]:
+        found: list[Relation] = []
+        for implicit in distinct([r.sorted(self.y) for r in relations]):
+            roots = implicit.roots(self.y) if self.explicit else []
+            explicit = distinct([*found, *(Relation(self.y, r) for r in roots)])[len(found) :]
+            checked = [r for r in explicit if self.is_solved_by(r)]
+            if not checked and len(explicit) == len(roots) and self.is_solved_by(implicit):
+                checked = [implicit]
+            found += checked
+        found = distinct(list(map(self._safer, tidy_all(found), map(renumbered, found))))
+        # Under an integral, a reader could not see the corner to which a root confines it.
+        hidden = [r for r in found if r.difference.has(Integral)]
+        return found if not hidden or any(map(self._is_usable, hidden)) else []
+
+    def _is_usable(self, relation: Relation) -> bool:
+        constants = constants_in(relation.difference)
+        return holds_for_positive_values(relation, self.ode, self.x, self.jet, constants)
+
+    def _safer(self, tidied: Relation, raw: Relation) -> Relation:
+        """Keep the tidy form, unless it is wrong or has lost a sign to a root."""
+        if tidied == raw or not self.is_solved_by(tidied):
+            return raw
+        if tidied.difference.has(Integral) and not self._is_usable(tidied) and self._is_usable(raw):
+            return raw
+        kept = self._share(tidied)
+        return tidied if kept == 1 or kept >= self._share(raw) - 0.35 else raw
+
+    def _share(self, relation: Relation) -> float:
+        return share(relation, self.ode, self.x, self.jet, constants_in(relation.difference))
+
+    def is_solved_by(self, relation: Relation) -> bool:
+        constants = constants_in(Tuple(*relation))
+        return bool(constants) and solves(relation, self.ode, self.x, self.jet, constants)

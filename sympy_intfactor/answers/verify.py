@@ -1,0 +1,169 @@
+"""Check a relation against the ODE, by numbers and without trusting how it was found."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+from sympy.core import Expr, Symbol
+from sympy.integrals.integrals import Integral
+
+from ..algebra.calculus import diff, has, nodes, symbols_of
+from ..algebra.evaluation import NoValue, Point
+from ..ode.equation import total_derivative
+from ..ode.relation import Relation
+
+SAMPLES = 150  # most go unused: they are for answers that are real in a thin region
+
+
+class Curve:
+    """A relation with its total derivatives, which fix the higher derivatives of y."""
+
+    def __init__(self, relation: Relation, x: Symbol, jet: Sequence[Symbol]) -> None:
+        self.relation = relation
+        self.chain = [relation.difference]
+        order = max((k for k, v in enumerate(jet) if has(self.chain[0], v)), default=len(jet))
+        self.unknowns = jet[order:]
+        for _ in self.unknowns[1:]:
+            self.chain.append(total_derivative(self.chain[-1], x, jet))
+
+    def project(self, point: Point, movable: Sequence[Symbol]) -> Point:
+        """Move one of ``movable`` by Newton's method until the relation holds."""
+        if self.relation.is_explicit(self.unknowns[0]):
+            return point.moved({self.unknowns[0]: point(self.relation.rhs)})
+        for v in movable:
+            here, slope = point, diff(self.chain[0], v)
+            try:
+                for _ in range(25):
+                    if not (error := here(self.chain[0])):
+                        return here
+                    last = here
+                    here = point.moved({v: here(v) - error / here(slope)})
+                    if abs(error) < abs(last(slope) * here(v)) * 2.0 ** (8 - point.bits):
+                        return here
+            except (NoValue, ZeroDivisionError):
+                continue
+        raise NoValue
+
+    def prolong(self, point: Point) -> Point:
+        """Give the higher derivatives the values that the relation implies."""
+        slope = point(diff(self.chain[0], self.unknowns[0]))
+        if not slope:
+            raise NoValue
+        for v, e in zip(self.unknowns[1:], self.chain[1:]):
+            point = point.moved({v: -point.moved({v: 0})(e) / slope})
+        return point
+
+    def is_general(self, point: Point, constants: Sequence[Symbol]) -> bool:
+        """Tell whether ``constants`` move the solution in as many directions as it lacks."""
+        rows = self.chain[:-1]
+        if len(constants) != len(rows):
+            return False
+        matrix = [[point(diff(e, c)) for c in constants] for e in rows]
+        return _determinant_is_nonzero(matrix, point.bits)
+
+
+def _determinant_is_nonzero(matrix: list[list[Any]], bits: int) -> bool:
+    while matrix:
+        row = matrix.pop()
+        pivot = max(range(len(row)), key=lambda j: abs(row[j]))
+        if not row[pivot]:
+            return False
+        for other in matrix:
+            ratio = other[pivot] / row[pivot]
+            for j, entry in enumerate(row):
+                rest = other[j] - ratio * entry
+                other[j] = rest if abs(rest) > abs(other[j]) * 2.0 ** (-bits // 2) else 0
+    return True
+
+
+def is_single_valued(e: Expr) -> bool:
+    """Tell whether ``e`` is free of roots and of inverse functions, logarithms aside."""
+    return not any(
+        (n.is_Pow and not n.exp.is_Integer and n.free_symbols)
+        or (n.is_Function and n.func.__name__.startswith(("asin", "acos", "atan", "acot")))
+        for n in nodes(e)
+    )
+
+
+def _samples(
+    curve: Curve,
+    ode: Expr,
+    constants: Sequence[Symbol],
+    positive: Iterable[Symbol],
+    real_only: bool = False,
+) -> Iterator[tuple[Point, bool]]:
+    """Yield points on the curve, and whether the ODE holds at each."""
+    # Newton's method is slow on an integral, and needless if every level set is a solution.
+    try_any_level = not constants and curve.relation.difference.has(Integral)
+    for index in range(SAMPLES):
+        point = Point(index, signed=index > 0)
+        point = point.moved({v: abs(point(v)) for v in positive})
+        try:
+            if try_any_level and (level := curve.prolong(point)).annuls(ode):
+                yield level, True
+                continue
+            point = curve.project(point, [*constants[::-1], curve.unknowns[0]])
+            if point.real or not real_only:
+                point = curve.prolong(point)
+                yield point, point.annuls(ode)
+        except NoValue:
+            continue
+
+
+def solves(
+    relation: Relation, ode: Expr, x: Symbol, jet: Sequence[Symbol], constants: Sequence[Symbol]
+) -> bool:
+    """Tell whether ``relation`` is a general solution or a first integral of ``ode = 0``.
+
+    A root in the ODE can confine a right answer to part of the plane, so then two real
+    points are enough. Otherwise no real point may fail. Without ``constants``, the
+    relation is one solution.
+    """
+    curve, strict = Curve(relation, x, jet), is_single_valued(ode)
+    if not curve.unknowns:
+        return False
+    real = others = failed = 0
+    general = not constants
+    samples = _samples(curve, ode, constants, () if strict else (x, jet[0]))
+    for count, (point, holds) in enumerate(samples):
+        with suppress(NoValue):
+            general = general or (holds and curve.is_general(point, constants))
+        real += holds and point.real
+        others += holds and not point.real
+        failed += point.real and not holds
+        if failed > (0 if strict else 20) or (count > 60 and not real + failed):
+            break
+        # Off the real line a root in the ODE can change sign, and vouch for a wrong branch.
+        if (real >= 4 or real + others >= 6) if strict else real >= 2:
+            return general
+    return general and real + others >= 2 and not failed
+
+
+def holds_for_positive_values(
+    relation: Relation, ode: Expr, x: Symbol, jet: Sequence[Symbol], constants: Sequence[Symbol]
+) -> bool:
+    """Tell whether a relation that `solves` also holds somewhere with all its symbols positive."""
+    if is_single_valued(ode):
+        return True
+    curve = Curve(relation, x, jet)
+    samples = _samples(curve, ode, constants, symbols_of(relation.difference), real_only=True)
+    return any(holds and point.real for point, holds in samples)
+
+
+def share(
+    relation: Relation, ode: Expr, x: Symbol, jet: Sequence[Symbol], constants: Sequence[Symbol]
+) -> float:
+    """Estimate the share of the real points at which a relation that `solves` holds."""
+    if is_single_valued(ode):
+        return 1.0
+    real: list[bool] = []
+    others: list[bool] = []
+    for point, holds in islice(_samples(Curve(relation, x, jet), ode, constants, (x, jet[0])), 50):
+        (real if point.real else others).append(holds)
+        if len(real) == (6 if all(real) else 14):
+            break
+    verdicts = real if len(real) >= 4 else real + others
+    return sum(verdicts) / max(len(verdicts), 1)

@@ -1,0 +1,1 @@
+"""From conditions to the values of the constants."""

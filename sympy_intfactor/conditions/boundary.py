@@ -1,0 +1,156 @@
+"""Conditions that are too few, or at several points: fit them to the general solution."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from sympy.core import Basic, Expr, S, Symbol, Tuple, sympify
+from sympy.core.function import AppliedUndef, Derivative, Subs
+
+from ..algebra.calculus import diff, has, is_finite, size
+from ..algebra.evaluation import NoValue, Point
+from ..algebra.forms import at, numerator_denominator
+from ..algebra.isolation import isolate
+from ..algebra.probes import is_zero
+from ..answers.constants import distinct, tidy_all
+from ..answers.forms import regroup
+from ..answers.verify import Curve, solves
+from ..limits import TooHard
+from ..ode.problem import Problem
+from ..ode.relation import Relation
+from ..ode.scope import constants_in
+from ..ode.shape import check_limits
+from .anchoring import anchor
+from .germ import BITS, STEP
+
+
+class Condition(NamedTuple):
+    """The derivative of this ``order`` has this ``value`` where x is ``point``."""
+
+    order: int
+    point: Expr
+    value: Expr
+
+
+def parse_conditions(ics: Mapping[Basic, object], problem: Problem) -> list[Condition]:
+    func, (x,) = problem.func, problem.func.args
+    found = []
+    for key, given in ics.items():
+        if isinstance(given, str):
+            raise ValueError(
+                f"The condition on {key} needs a number or an expression, not a string"
+            )
+        value, inner = sympify(given, strict=True), key.expr if isinstance(key, Subs) else key
+        call = inner.expr if isinstance(inner, Derivative) else inner
+        if not isinstance(call, AppliedUndef) or call.func != func.func or len(call.args) != 1:
+            raise ValueError(
+                f"{key} is no condition on {func}: write ics={{{func.func}(0): 1, "
+                f"{func}.diff({x}).subs({x}, 0): 2}}"
+            )
+        point = key.point[0] if isinstance(key, Subs) else call.args[0]
+        if x in point.free_symbols or x in value.free_symbols:
+            raise ValueError(f"The condition {key} = {value} must not depend on {x}")
+        check_limits(Tuple(point, value))
+        order = inner.derivative_count if isinstance(inner, Derivative) else 0
+        found.append(Condition(int(order), problem.names(point), problem.names(value)))
+    return sorted(found, key=lambda c: c.order)
+
+
+def initial_point(
+    conditions: Sequence[Condition], x: Symbol, jet: Sequence[Symbol]
+) -> dict[Symbol, Expr] | None:
+    """Return a point at which the conditions give the whole ``jet``."""
+    for point in dict.fromkeys(c.point for c in conditions):
+        given = {c.order: c.value for c in conditions if c.point == point}
+        if all(k in given for k in range(len(jet))):
+            return {x: point, **{v: given[k] for k, v in enumerate(jet)}}
+    return None
+
+
+class Fit:
+    """Choose the constants of solutions of ``ode = 0`` so that they meet ``conditions``."""
+
+    def __init__(
+        self, ode: Expr, x: Symbol, jet: Sequence[Symbol], conditions: Sequence[Condition]
+    ) -> None:
+        self.ode, self.x, self.jet, self.conditions = ode, x, jet, conditions
+        self.undecided = False  # an equation for the constants could not be solved
+
+    def __call__(self, relations: Sequence[Relation]) -> list[Relation]:
+        found: list[Relation] = []
+        for relation in relations:
+            try:
+                found += self._members(relation)
+            except TooHard:
+                self.undecided = True
+        return distinct(found)
+
+    def _members(self, relation: Relation) -> Iterator[Relation]:
+        first = self.conditions[0]
+        start = {self.x: first.point, **({self.jet[0]: first.value} if first.order == 0 else {})}
+        if relation.is_explicit(self.jet[0]) or first.order == 0:
+            relation = Relation(*(anchor(side, start) for side in relation))
+        for values in self._solve(self._equations(relation), {}):
+            member = Relation(*(side.xreplace(values) for side in relation))
+            if is_finite(Tuple(*member)):
+                for form in (tidy_all([member])[0], Relation(*map(regroup, member))):
+                    if self._meets(form):
+                        yield form
+                        break
+
+    def _equations(self, relation: Relation) -> list[Expr]:
+        """Return what must vanish, one expression for each condition."""
+        equations = []
+        for order, point, value in self.conditions:
+            if relation.is_explicit(self.jet[0]):
+                e = at(diff(relation.rhs, *[self.x] * order) - value, {self.x: point})
+            else:
+                known = [c for c in self.conditions if c.point == point and c.order <= order]
+                if len(known) <= order or order >= len(self.jet):
+                    raise TooHard("an implicit solution needs the lower derivatives too")
+                values = {self.x: point, **{self.jet[c.order]: c.value for c in known}}
+                e = at(Curve(relation, self.x, self.jet).chain[order], values)
+            if e is None:
+                raise TooHard("the solution is singular at the point")
+            equations.append(e)
+        return equations
+
+    def _solve(
+        self, equations: list[Expr], values: dict[Symbol, Expr]
+    ) -> Iterator[dict[Symbol, Expr]]:
+        equations = sorted((e for e in equations if not is_zero(e)), key=size)
+        if not equations:
+            yield values
+            return
+        if not all(constants_in(numerator_denominator(e)[0]) for e in equations):
+            return
+        for e in equations:
+            for c in reversed(constants_in(e)):
+                roots = isolate(e, S.Zero, c, negative_roots=True)
+                for root in roots:
+                    rest = [at(other, {c: root}) for other in equations if other is not e]
+                    if None not in rest:
+                        known = {k: v.xreplace({c: root}) for k, v in values.items()}
+                        yield from self._solve(rest, {**known, c: root})
+                if roots:
+                    return
+        self.undecided = True
+
+    def _meets(self, relation: Relation) -> bool:
+        """Check the conditions, and the ODE beside each of their points."""
+        try:
+            if not all(map(is_zero, self._equations(relation))):
+                return False
+        except TooHard:
+            return False
+        if constants_in(Tuple(*relation)) or not relation.is_explicit(self.jet[0]):
+            return has(relation.difference, self.jet[0]) and solves(
+                relation, self.ode, self.x, self.jet, []
+            )
+        curve, point = Curve(relation, self.x, self.jet), Point(0, bits=BITS)
+        try:
+            nearby = [point.moved({self.x: point(c.point) + STEP}) for c in self.conditions]
+            return all(curve.prolong(curve.project(p, [])).annuls(self.ode) for p in nearby)
+        except NoValue:
+            return False

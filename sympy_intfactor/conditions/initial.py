@@ -1,0 +1,128 @@
+"""The solution through one point: each integration fixes its constant at once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from sympy.core import Expr, S, Symbol, Tuple
+from sympy.core.function import expand_trig
+from sympy.functions import acos, acosh, asin, asinh, atan, atanh, log
+
+from ..algebra.calculus import diff, fresh, has, is_finite, nodes, size
+from ..algebra.evaluation import Point
+from ..algebra.field import normal
+from ..algebra.forms import at, collected, factors
+from ..algebra.probes import is_zero, vanishes
+from ..answers.forms import cost, denested, polish, regroup
+from ..limits import TooHard
+from ..ode.equation import Equation
+from ..ode.relation import Goal, Relation
+from .anchoring import anchor, real_roots, real_terms, unit_roots, value_at
+from .germ import Germ
+
+SHORT = 25
+
+
+class Start(Goal):
+    """``start`` gives x, y and every derivative below the highest."""
+
+    def __init__(
+        self, ode: Expr, equation: Equation, top: Symbol, start: dict[Symbol, Expr], explicit: bool
+    ) -> None:
+        super().__init__(ode, equation.x, (*equation.jet, top), explicit)
+        self.start = start
+        self.germ = Germ(ode, equation, top, start)
+        # Answers that need the symbols in the data to be positive, for want of better ones.
+        self.for_positive_data: list[Relation] = []
+
+    def anchored(self, e: Expr) -> Expr:
+        return anchor(e, self.start)
+
+    def levels(self, integral: Expr, equation: Equation, *taken: Expr) -> list[Relation]:
+        integral = self.anchored(real_roots(integral, equation, self.start))
+        integral = real_terms(integral, (self.x, *self.jet), self.start)
+        value = value_at(integral, self.start)
+        if value is not None:
+            return [Relation(integral, value)]
+        # The solution lies where the integral is infinite.
+        inner = [n.args[0] for n in nodes(integral) if n.is_Pow or isinstance(n, log)]
+        inner += [n.args[0] ** 2 - 1 for n in nodes(integral) if isinstance(n, atanh)]
+        parts = dict.fromkeys(f for e in inner if has(e, equation.jet[-1]) for f, _ in factors(e))
+        return [
+            Relation(f, S.Zero)
+            for f in parts
+            if has(f, equation.jet[-1]) and at(f, self.start) == 0
+        ]
+
+    def signs(self, of_y: Expr, of_x: Expr) -> list[Expr]:
+        rates = [
+            normal(diff(e, self.x) + self.jet[1] * diff(e, self.y))
+            for e in map(self.anchored, (of_y, of_x))
+        ]
+        sign = value_at(rates[0] / rates[1], self.start)
+        if sign is None or not is_zero(sign**2 - 1):  # a turning point
+            return [1, -1]
+        return [next((s for s in (1, -1) if vanishes(sign - s)), sign)]
+
+    def answers(self, relations: Sequence[Relation]) -> list[Relation]:
+        implicit = [r.sorted(self.y) for r in relations if is_finite(Tuple(*r))]
+        explicit = [Relation(self.y, root) for r in implicit for root in self._roots(r)]
+        for group in (explicit, [Relation(*map(regroup, r)) for r in implicit]):
+            group += [form for r in group for form in self._respelt(r)]
+            sides = self.germ.sides(group)
+            if found := self.germ.cover(sides, signed=True):
+                return found
+            self.for_positive_data = self.for_positive_data or self.germ.cover(sides, signed=False)
+        return []
+
+    def _respelt(self, relation: Relation) -> Iterator[Relation]:
+        """Yield forms that equal ``relation`` for some signs, and may be right for more."""
+        with suppress(TooHard):
+            forms = [relation.rhs]
+            if relation.lhs == self.y:
+                forms.append(unit_roots(relation.rhs, self.x, self.start))
+            for rhs in dict.fromkeys(forms):
+                if (form := Relation(denested(relation.lhs), denested(rhs))) != relation:
+                    yield Relation(regroup(form.lhs), polish(regroup(form.rhs)))
+
+    def _isolated(self, relation: Relation) -> list[Expr]:
+        """Solve for y. If surds hide the structure, solve with a symbol for the right side too."""
+        found = []
+        with suppress(TooHard):
+            found += [_shortest(r, self.x) for r in relation.roots(self.y, negative_roots=True)]
+            if found and min(map(size, found)) > SHORT and not has(relation.lhs, self.x):
+                z = fresh("z", *relation)
+                for root in Relation(relation.lhs, z).roots(self.y, negative_roots=True):
+                    found.append(regroup(_shortest(root, z).xreplace({z: relation.rhs})))
+        return found
+
+    def _roots(self, relation: Relation) -> Iterator[Expr]:
+        wanted = self.start[self.y]
+        for root in self._isolated(relation) if self.explicit else ():
+            try:
+                value = value_at(root, self.start)
+            except TooHard:
+                continue
+            yield root
+            # The principal value of a root or an arc may be off by a sign or a period.
+            if value is not None and not vanishes(value - wanted):
+                yield root + _half_turns(wanted - value)
+                if value != 0:
+                    yield root * wanted / value
+
+
+def _shortest(e: Expr, x: Symbol) -> Expr:
+    """Choose among equal forms of an explicit solution."""
+    inverses = asin, acos, atan, asinh, acosh, atanh, log
+    calls = [n for n in nodes(e) if n.is_Function and n.args[0].is_Add and n.args[0].has(*inverses)]
+    expanded = e.xreplace({n: expand_trig(n, deep=False) for n in calls})
+    return min((polish(regroup(form)) for form in (e, collected(e, x), expanded)), key=cost)
+
+
+def _half_turns(angle: Expr) -> Expr:
+    """Write a number that is a multiple of pi/2 as that multiple."""
+    if not angle.is_number:
+        return angle
+    multiple = S.Pi / 2 * round(float(Point(0)(2 * angle / S.Pi).real))
+    return multiple if is_zero(angle - multiple) else angle

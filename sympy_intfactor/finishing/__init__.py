@@ -1,0 +1,1 @@
+"""From first integrals to candidates for the answer."""

@@ -1,0 +1,1 @@
+"""First integrals of first-order equations."""

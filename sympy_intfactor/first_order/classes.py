@@ -1,0 +1,80 @@
+"""A first integral of y' = phi(x, y), for the classes that are known to have one."""
+
+from __future__ import annotations
+
+from itertools import islice
+
+from sympy.core import Expr, S
+from sympy.core.cache import cacheit
+
+from ..algebra.calculus import diff, minus, plus, times
+from ..algebra.field import normal
+from ..algebra.forms import coefficients, numerator_denominator
+from ..algebra.operators import Block, Linear, monomials, solutions
+from ..algebra.probes import is_zero
+from ..integration import Integrator, integrate
+from ..lie.coordinates import Coordinates
+from ..lie.symmetries import Symmetry, point_symmetries
+from ..limits import TooHard
+from ..linear.liouvillian import basis
+from ..ode.equation import Equation
+from .elementary import ELEMENTARY, elementary_integral, for_inverse, from_factor
+
+
+def by_symmetry(equation: Equation, symmetry: Symmetry, last: Integrator) -> Expr | None:
+    """Integrate in canonical coordinates, or else with Lie's factor."""
+    transversal = minus(symmetry.eta, times(symmetry.xi, equation.phi))
+    if is_zero(transversal):
+        return None
+    try:
+        coordinates = Coordinates(equation, symmetry)
+        w = coordinates.rate()
+    except TooHard:
+        return from_factor(equation, 1 / normal(transversal), last)
+    ds_dr = 1 / w if coordinates.slope_is_dr_ds else w
+    return coordinates.up(last(ds_dr, coordinates.r) - coordinates.s)
+
+
+def symmetric(equation: Equation, last: Integrator) -> Expr | None:
+    """Homogeneous with weights, a function of y + kx, and their projective kin."""
+    integrals = (by_symmetry(equation, s, last) for s in islice(point_symmetries(equation, 2), 3))
+    return next((integral for integral in integrals if integral is not None), None)
+
+
+def riccati(equation: Equation, last: Integrator) -> Expr | None:
+    """y' = a y**2 + b y + c becomes linear through y = -u'/(a u)."""
+    x, y = equation.variables
+    c, b, a = coefficients(equation.phi, y, 2) or (S.Zero,) * 3
+    # 1/y solves a Riccati equation too, with another linear equation.
+    for square, linear, z in ((a, b, y), (-c, -b, 1 / y)) if a != 0 and c != 0 else ():
+        if solved := basis(normal(linear + diff(square, x) / square), normal(-a * c), x):
+            top, bottom = (normal(diff(u, x)) + square * z * u for u in solved[:2])
+            return normal(top / bottom)
+    return None
+
+
+def polynomial_reciprocal(equation: Equation, last: Integrator) -> Expr | None:
+    """Q dy - P dx has a factor 1/V with V a polynomial."""
+    (x, y), (p, q) = equation.variables, numerator_denominator(equation.phi)
+    v = Linear.unknown((x, y))
+    condition = v.diff(x) * q + v.diff(y) * p - v * plus(diff(q, x), diff(p, y))
+    block = Block([condition], monomials(range(7), range(5), degree=6))
+    found = next(solutions([block], (x, y)), None)
+    return found and from_factor(equation, q / found[0], last)
+
+
+CLASSES = (
+    *ELEMENTARY,
+    ("invariant under a point symmetry", symmetric),
+    ("a Riccati equation", riccati),
+    ("a Riccati equation for the inverse function", for_inverse(riccati)),
+    ("exact once divided by a polynomial", polynomial_reciprocal),
+)
+
+
+@cacheit
+def first_order_integral(
+    equation: Equation, last: Integrator = integrate
+) -> tuple[str, Expr] | None:
+    """Return the class of the equation and a first integral, or None."""
+    return elementary_integral(equation, CLASSES, last)

@@ -1,0 +1,1 @@
+"""Point symmetries and their canonical coordinates."""

@@ -1,0 +1,1 @@
+"""Closed-form solutions of linear equations of order 2."""

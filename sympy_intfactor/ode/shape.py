@@ -1,0 +1,63 @@
+"""What can be told of an ODE from the way it is written, before any algebra."""
+
+from __future__ import annotations
+
+from sympy.core import Basic, Expr
+from sympy.core.function import AppliedUndef, Derivative
+
+from ..algebra.calculus import nodes
+from ..errors import Unsupported
+
+MOST_NODES = 4000
+MOST_DEPTH = 40
+MOST_EXPONENT = 100
+
+
+def check_limits(e: Basic) -> None:
+    """Raise `Unsupported` past a limit, before any recursion or arithmetic."""
+    stack, seen = [(e, 1)], 0
+    while stack:
+        node, depth = stack.pop()
+        seen += 1
+        if seen + len(node.args) > MOST_NODES:
+            raise Unsupported(f"the equation has more than {MOST_NODES} nodes")
+        if depth > MOST_DEPTH:
+            raise Unsupported(f"the equation is nested more than {MOST_DEPTH} deep")
+        if node.is_Pow and node.exp.is_Number and abs(node.exp) > MOST_EXPONENT:
+            raise Unsupported(f"the equation has an exponent above {MOST_EXPONENT}")
+        if not isinstance(node, Derivative):
+            stack += [(a, depth + 1) for a in node.args]
+        elif not isinstance(node.expr, AppliedUndef):
+            stack.append((node.expr, depth + 1))
+
+
+def unknowns(e: Basic) -> set[AppliedUndef]:
+    """Return the functions that are differentiated in ``e``."""
+    derivatives = [d for d in nodes(e) if isinstance(d, Derivative)]
+    return {f for d in derivatives for f in nodes(d) if isinstance(f, AppliedUndef)}
+
+
+def is_written_linear(e: Expr, func: AppliedUndef) -> bool:
+    """Tell from its shape alone whether ``e`` is linear in ``func``."""
+    stack = [e]
+    while stack:
+        node = stack.pop()
+        parts = [a for a in node.args if a.has(func)]
+        if isinstance(node, Derivative):
+            parts = [node.expr] if node.expr.has(func) else []
+        elif parts and not (node.is_Add or (node.is_Mul and len(parts) == 1)):
+            return False
+        stack += parts
+    return True
+
+
+def written_order(e: Basic, func: AppliedUndef) -> int:
+    """Return the order, with nested derivatives added up."""
+    derivatives = (d for d in nodes(e) if isinstance(d, Derivative) and d.has(func))
+    return max(
+        (
+            sum(int(n) for _, n in d.variable_count if n.is_Integer) + written_order(d.expr, func)
+            for d in derivatives
+        ),
+        default=0,
+    )

@@ -1,0 +1,1 @@
+"""From an equation to another that is easier, and the way back."""

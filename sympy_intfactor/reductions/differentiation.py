@@ -1,0 +1,55 @@
+"""Equations of higher degree that factor once they are differentiated, as Clairaut's does."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from sympy.core import Expr, S, Symbol, Tuple
+
+from ..algebra.calculus import diff, fresh, has, size
+from ..algebra.field import normal
+from ..algebra.forms import coefficients, factors, numerator_denominator
+from ..algebra.isolation import isolate
+from ..ode.equation import Equation, total_derivative
+from ..ode.relation import Relation
+from ..ode.scope import constants_in
+
+MOST_NODES = 200
+
+
+def differentiated(ode: Expr, x: Symbol, jet: Sequence[Symbol]) -> Equation | None:
+    """Return the equation of order 3 that a quadratic in y'' implies, if it has no root.
+
+    It has none when the discriminant's own zeros solve the equation, as an envelope.
+    """
+    z = jet[2]
+    c, b, a = (size(ode) <= MOST_NODES and coefficients(ode, z, 2)) or (S.Zero,) * 3
+    if a == 0:
+        return None
+    # With w = z + b/(2 a) the equation is w**2 = square, so that w' = w square'/(2 square).
+    centre, square = normal(-b / (2 * a)), normal((b**2 - 4 * a * c) / (4 * a**2))
+    w = fresh("w", ode)
+    rate = total_derivative(centre, x, (*jet[:2], centre + w))
+    rate += w * total_derivative(square, x, (*jet[:2], centre + w)) / (2 * square)
+    constant, linear, quadratic = coefficients(rate, w, 2) or [S.Zero] * 3
+    phi = normal(constant + quadratic * square + linear * (z - centre))
+    branch_points = {f for f, k in factors(square) if k % 2 and has(f, *jet)}
+    if not branch_points or any(f in branch_points for f, k in factors(phi) if k < 0):
+        return None
+    return Equation(x, tuple(jet[:3]), phi)
+
+
+def constrained(relation: Relation, ode: Expr, x: Symbol, jet: Sequence[Symbol]) -> list[Relation]:
+    """Remove the constant that differentiation added, by putting the solution into ``ode``."""
+    if not relation.is_explicit(jet[0]):
+        return []
+    values = {v: normal(diff(relation.rhs, *[x] * k)) for k, v in enumerate(jet)}
+    residual = numerator_denominator(ode.xreplace(values))[0]
+    options = [
+        [Relation(*Tuple(*relation).xreplace({c: root})) for root in isolate(f, S.Zero, c)]
+        for f, _ in factors(residual)
+        if not has(f, x)
+        for c in constants_in(f)
+    ]
+    whole = [rs for rs in options if rs and all(len(constants_in(r.rhs)) == 2 for r in rs)]
+    return min(whole, key=lambda rs: sum(size(r.rhs) for r in rs), default=[])

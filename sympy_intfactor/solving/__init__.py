@@ -1,1 +1,0 @@
-"""From first integrals to answers."""
