@@ -1,0 +1,49 @@
+"""An answer depends on its equation alone: not on earlier calls, nor on what a symbol is called."""
+
+import pytest
+from oracle import assert_general, f, p, q, x, y
+from sympy import Integral, S, Symbol, dsolve, exp, symbols
+from sympy.core.cache import clear_cache
+
+from sympy_intfactor import limits
+from sympy_intfactor.algebra.calculus import arbitrary
+from sympy_intfactor.algebra.evaluation import NoValue, Point
+from sympy_intfactor.answers.forms import variables_of
+from sympy_intfactor.lie.coordinates import Coordinates
+from sympy_intfactor.lie.symmetries import Symmetry
+from sympy_intfactor.ode.equation import Equation
+from sympy_intfactor.ode.scope import constant, constants_in
+
+pytestmark = pytest.mark.xfail(strict=True)
+
+
+def test_a_timeout_does_not_outlive_its_call(monkeypatch):
+    ode = x**4 * q + (x * p - y) ** 3
+    for readings in (0, 3, 10, 30, 100):
+        clear_cache()
+        times = iter([0.0] * (readings + 1))
+        with monkeypatch.context() as patch, pytest.raises(NotImplementedError):
+            patch.setattr(limits, "thread_time", lambda times=times: next(times, 1e9))
+            dsolve(ode)
+        assert_general(ode, dsolve(ode, hint="2nd_intfactor_symmetry"), explicit=True)
+
+
+def test_a_name_gives_no_role():
+    angle, capacity = symbols("angle C7")
+    assert set(variables_of(angle * capacity * constant(1))) == {angle, capacity}
+    assert constants_in(capacity * constant(1)) == [constant(1)]
+
+
+def test_coordinates_do_not_remember():
+    u, v = symbols("u v")
+    coordinates = Coordinates(Equation(x, (u, v), u**2), Symmetry(S.One, S.Zero))
+    before = coordinates.down(u)
+    coordinates.up(coordinates.r + coordinates.s - x)
+    assert coordinates.down(u) == before
+
+
+def test_a_true_value_is_never_a_stand_in():
+    u = Symbol("u")
+    with pytest.raises(NoValue):
+        Point(0)(arbitrary(f, (0,))(x))
+    assert abs(Point(0)(Integral(exp(u), (u, 0, 3)) / (exp(3) - 1)) - 1) < 1e-12
