@@ -10,7 +10,7 @@ from .errors import OnlyReducedError, ReducedOrderWarning
 from .plugin.registration import register, unregister
 
 if TYPE_CHECKING:
-    from .api.toolbox import (
+    from .api import (
         explain,
         first_integrals,
         integrating_factors,
@@ -40,10 +40,10 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """Load the toolbox on first use, so that the import itself is quick."""
+    """Load the functions on first use, so that the import itself is quick."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.api.toolbox"), name)
+    return getattr(import_module(f"{__name__}.api"), name)
 
 
 def __dir__() -> list[str]:

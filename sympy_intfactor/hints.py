@@ -1,48 +1,31 @@
-"""The solver classes that ``dsolve`` and ``classify_ode`` know by their hints."""
+"""The solver classes that ``dsolve`` and ``classify_ode`` know: one for each row of `METHODS`.
+
+The driver is imported on first use, so that the import of the package is quick.
+"""
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
-from weakref import WeakKeyDictionary
 
 from sympy.core import Basic, Expr, Symbol, Wild
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Equality
-from sympy.solvers.ode.single import ODEMatchError, SingleODEProblem, SinglePatternODESolver
+from sympy.solvers.ode.single import ODEMatchError, SinglePatternODESolver
 
-from .errors import OnlyReducedError, ReducedOrderWarning, Unsupported
+from .factors.methods import METHODS, Method
 from .ode.shape import is_written_linear
-from .plugin.stock_hints import is_stock_only
-from .steps import logger
 
 if TYPE_CHECKING:
-    from .solver import Solver
-
-_solvers: WeakKeyDictionary[SingleODEProblem, Solver | None] = WeakKeyDictionary()
-
-
-def new_solver(eq: Expr, func: AppliedUndef) -> Solver:
-    """Raises `Unsupported`. The methods load here, so that the import itself is quick."""
     from .ode.problem import Problem
-    from .solver import Solver
-
-    try:
-        return Solver(Problem(eq, func))
-    except Unsupported as error:
-        logger.info("The integrating factor hints decline: %s", error)
-        raise
 
 
-def solver_for(ode_problem: SingleODEProblem) -> Solver | None:
-    """Return the analysis that all the hints share, or None if they decline the equation."""
-    if ode_problem not in _solvers:
-        try:
-            _solvers[ode_problem] = new_solver(ode_problem.eq, ode_problem.func)
-        except Unsupported:
-            _solvers[ode_problem] = None
-    return _solvers[ode_problem]
+def problem_of(eq: Expr, func: AppliedUndef, ics: Any = None) -> Problem | None:
+    """Read the ODE; None if the methods decline it."""
+    from .solver import Obstacle, read_problem
+
+    problem = read_problem(eq, func, ics)
+    return None if isinstance(problem, Obstacle) else problem
 
 
 class IntegratingFactorSolver(SinglePatternODESolver):
@@ -59,28 +42,32 @@ class IntegratingFactorSolver(SinglePatternODESolver):
         return fx.diff(x, order) - phi
 
     def _verify(self, fx: AppliedUndef) -> bool:
-        solver = solver_for(self.ode_problem)
-        return solver is not None and solver.has_factor(self.method)
+        from .solver import has_factor
+
+        problem = problem_of(self.ode_problem.eq, fx)
+        return problem is not None and has_factor(problem, self.method)
 
     def wilds_match(self) -> list[Expr]:
-        problem = self._solver().problem
-        return [problem.names.restore(problem.equations[0].phi)]
+        problem = self._problem()
+        return [problem.scope.restore(problem.equations[0].phi)]
 
-    def _solver(self) -> Solver:
-        solver = solver_for(self.ode_problem)
-        if solver is None:
+    def _problem(self, ics: Any = None) -> Problem:
+        problem = problem_of(self.ode_problem.eq, self.ode_problem.func, ics)
+        if problem is None:
             raise ODEMatchError(f"{self.hint} does not match the ODE")
-        return solver
+        return problem
 
     def _matches(self) -> bool:
         # Phi comes from solving for the highest derivative: expanding and matching is slow.
-        problem = self.ode_problem
-        if is_stock_only() or problem.order < 2:
+        eq, func = self.ode_problem.eq, self.ode_problem.func
+        if self.ode_problem.order < 2:
             return False
         # A linear equation without y belongs to stock hints that stand behind these.
-        if is_written_linear(problem.eq, problem.func) and not _holds_unknown(problem):
-            return False
-        return self._verify(problem.func)
+        if is_written_linear(eq, func):
+            problem = problem_of(eq, func)
+            if problem is None or all(e.lacks(e.y) for e in problem.equations):
+                return False
+        return self._verify(func)
 
     def _get_general_solution(self, *, simplify_flag: bool = True) -> list[Equality]:
         return self.solve(simplify=simplify_flag)
@@ -92,153 +79,19 @@ class IntegratingFactorSolver(SinglePatternODESolver):
         evaluate: bool = True,
     ) -> list[Equality]:
         """Return the solutions, or else the first integral with a warning."""
-        try:
-            return self._solver().solve(self.method, ics, explicit=simplify, evaluate=evaluate)
-        except OnlyReducedError as error:
-            warnings.warn(str(error), ReducedOrderWarning, stacklevel=2)
-            return error.reductions
+        from .presentation import present
+        from .solver import Options, solve
+
+        problem = self._problem(ics)
+        outcome = solve(problem, Options(self.method, simplify, evaluate))
+        return present(outcome, problem, reductions_will_do=True)
 
 
-def _holds_unknown(problem: SingleODEProblem) -> bool:
-    solver = solver_for(problem)
-    return solver is not None and not all(e.lacks(e.y) for e in solver.problem.equations)
+def _solver_class(method: Method) -> Any:
+    summary = f"The hint ``{method.hint}``, which solves with ``factors.{method.function}``."
+    attributes = {"hint": method.hint, "method": method.name, "__doc__": summary}
+    return type(method.solver, (IntegratingFactorSolver,), {"__module__": __name__, **attributes})
 
 
-class IntegratingFactorXY(IntegratingFactorSolver):
-    r"""Solves `y'' = a(x, y) y'^2 + b(x, y) y' + c(x, y)` by a factor `\mu(x, y)`.
-
-    The first integral is `\mu y' + G(x, y)`. When `2 a_x = b_y`, the equation is linear
-    in `\int \mu\,dy`, and two factors give the solution by elimination.
-
-    Examples
-    ========
-
-    >>> from sympy import Function, Symbol, dsolve
-    >>> x = Symbol("x")
-    >>> y = Function("y")(x)
-    >>> dsolve(y*y.diff(x, 2) - y.diff(x)**2, hint="2nd_intfactor_x_y")
-    Eq(y(x), C2*exp(C1*x))
-
-    References
-    ==========
-
-    - E. S. Cheb-Terrab and A. D. Roche, "Integrating factors for second order ODEs",
-      J. Symbolic Computation 27 (1999) 501-519, section 2.1.
-    """
-
-    hint = "2nd_intfactor_x_y"
-    method = "x_y"
-
-
-class IntegratingFactorXYp(IntegratingFactorSolver):
-    r"""Solves `y'' = -(F_x + G_x + G_y y')/F_{y'}` by the factor `\mu(x, y') = F_{y'}`.
-
-    The first integral is `F(x, y') + G(x, y)`. Equations without `y` belong here too.
-
-    Examples
-    ========
-
-    >>> from sympy import Function, Symbol, dsolve
-    >>> x = Symbol("x")
-    >>> y = Function("y")(x)
-    >>> dsolve(y.diff(x, 2) + x*y.diff(x)**2, hint="2nd_intfactor_x_yp")
-    Eq(y(x), 2*C1*atan(C1*x) + C2)
-
-    References
-    ==========
-
-    - Cheb-Terrab and Roche, section 2.2.
-    """
-
-    hint = "2nd_intfactor_x_yp"
-    method = "x_yp"
-
-
-class IntegratingFactorYYp(IntegratingFactorSolver):
-    r"""Solves `y'' = -(G_x + (F_y + G_y) y')/F_{y'}` by the factor `\mu(y, y') = F_{y'}`.
-
-    The first integral is `F(y, y') + G(x, y)`. Equations without `x` belong here too.
-
-    Examples
-    ========
-
-    >>> from sympy import Function, Symbol, dsolve
-    >>> x = Symbol("x")
-    >>> y = Function("y")(x)
-    >>> dsolve(y*y.diff(x, 2) - y.diff(x)**2 - 1, hint="2nd_intfactor_y_yp")
-    Eq(y(x), C1*cosh(C2 + x/C1))
-
-    References
-    ==========
-
-    - Cheb-Terrab and Roche, section 2.3.
-    """
-
-    hint = "2nd_intfactor_y_yp"
-    method = "y_yp"
-
-
-class IntegratingFactorSymmetry(IntegratingFactorSolver):
-    r"""Solves `y'' = \Phi(x, y, y')` by a factor that its point symmetries give.
-
-    Two symmetries with `[X_1, X_2] = k X_1` give one directly. One symmetry does if the
-    first-order equation between its invariants can be solved.
-
-    Examples
-    ========
-
-    >>> from sympy import Function, Symbol, dsolve
-    >>> x = Symbol("x")
-    >>> y = Function("y")(x)
-    >>> dsolve(x**4*y.diff(x, 2) + (x*y.diff(x) - y)**3, hint="2nd_intfactor_symmetry")
-    Eq(y(x), x*(C2 - asin(C1/x)))
-    """
-
-    hint = "2nd_intfactor_symmetry"
-    method = "symmetry"
-
-
-class IntegratingFactorPolynomial(IntegratingFactorSolver):
-    r"""Solves `y'' = \Phi(x, y, y')` by a factor that is a polynomial in `y'`.
-
-    Its coefficients are polynomials in `x` and `y`, times denominators and functions
-    taken from the equation.
-
-    Examples
-    ========
-
-    >>> from sympy import Function, Symbol, dsolve
-    >>> x = Symbol("x")
-    >>> y = Function("y")(x)
-    >>> eq = y.diff(x, 2) + 2*y.diff(x)/x + y**5
-    >>> dsolve(eq, hint="2nd_intfactor_polynomial")[0].lhs
-    Integral(1/sqrt(C1 - 4*u**6 + 3*u**2), (u, sqrt(x)*y(x)))
-    """
-
-    hint = "2nd_intfactor_polynomial"
-    method = "polynomial"
-
-
-class IntegratingFactorHigherOrder(IntegratingFactorSolver):
-    r"""Solves `y^{(n)} = \Phi` for `n \geq 3` by lowering the order step by step.
-
-    A factor comes from a missing variable, an exact form, an ansatz or a symmetry. The hint
-    also takes a quadratic in `y''` whose derivative has a factor linear in `y'''`.
-
-    Examples
-    ========
-
-    >>> from sympy import Function, Symbol, dsolve
-    >>> x = Symbol("x")
-    >>> y = Function("y")(x)
-    >>> dsolve(y.diff(x)*y.diff(x, 3) - y.diff(x, 2)**2, hint="nth_intfactor")
-    Eq(y(x), C2*exp(C1*x) + C3)
-    """
-
-    hint = "nth_intfactor"
-    method = "nth"
-
-
-SOLVERS: dict[str, type[IntegratingFactorSolver]] = {
-    cls.hint: cls for cls in IntegratingFactorSolver.__subclasses__()
-}
+SOLVERS: dict[str, type[IntegratingFactorSolver]] = {m.hint: _solver_class(m) for m in METHODS}
+globals().update({cls.__name__: cls for cls in SOLVERS.values()})

@@ -1,129 +1,339 @@
-"""What the hints and the toolbox ask of an ODE, answered in the user's names."""
+"""The one driver: from a `Problem` to its `Outcome`. All recursion is here."""
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from typing import Any, TypeVar
 
-from sympy.core import Basic, Expr, Tuple
+from sympy.core import Expr, S
+from sympy.core.function import AppliedUndef
 from sympy.core.relational import Equality
 
+from .algebra.calculus import fresh, has
+from .algebra.field import normal
+from .algebra.forms import at, without
+from .algebra.isolation import isolate
+from .answers.constants import distinct, tidy
+from .answers.general import Free
 from .answers.verify import solves
-from .attempt import Attempt
-from .conditions.boundary import Condition, parse_conditions
-from .errors import OnlyReducedError, ReducedOrderWarning
-from .factors.analysis import Analysis
-from .finishing.parametric import parametrize
-from .limits import TooHard
+from .conditions.boundary import Fit, initial_point, uniform_motion
+from .conditions.initial import AtPoint
+from .errors import NotAnODE, Unsupported
+from .factors.analysis import checked_factors, factors_of, independent_integrals, integral_of
+from .factors.factor import Factor, independent
+from .factors.methods import methods_for
+from .finishing.candidates import Candidates, Constants
+from .finishing.pairs import by_elimination, by_superposition
+from .finishing.parametric import curves, is_solution_curve
+from .finishing.quadrature import Quadrature, slopes
+from .first_order.classes import first_order_integral
+from .limits import LAST_RESORT_SECONDS, OutOfTime, TooHard, last_resort_clock
+from .ode.condition import parse_conditions
+from .ode.equation import Equation
+from .ode.outcome import Cause, Obstacle, Options, Outcome, Solution
 from .ode.problem import Problem
 from .ode.relation import Relation
-from .ode.scope import constant
-from .reductions.differentiation import differentiated
-from .steps import note
+from .ode.symbols import constant, constants_in
+from .reductions.differentiation import constrained, differentiated
+from .steps import Step, logger
+
+T = TypeVar("T")
 
 
-class Solver:
-    """What is known about one `Problem`. All the hints share it."""
+def within_limits(task: Callable[[], T]) -> T | Obstacle:
+    """Run ``task`` under the clock, and turn each limit that it passes into a value."""
+    try:
+        with last_resort_clock():
+            return task()
+    except OutOfTime:
+        return Obstacle(Cause.DECLINED, f"it takes more than {LAST_RESORT_SECONDS:g} seconds")
+    except NotAnODE as error:
+        return Obstacle(Cause.NOT_AN_ODE, str(error))
+    except (Unsupported, TooHard) as error:
+        logger.info("The integrating factor methods decline: %s", error)
+        return Obstacle(Cause.DECLINED, str(error))
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.x, self.y = problem, problem.x, problem.jet[0]
-        with problem.at_work():
-            self.jet = problem.jet[: problem.order + 1]
-            self.analyses = [Analysis(equation) for equation in problem.equations]
 
-    @cached_property
-    def differentiated(self) -> Analysis | None:
-        problem = self.problem
-        if problem.order != 2 or problem.is_product():
-            return None
-        try:
-            equation = differentiated(problem.parts[0], self.x, problem.jet[:4])
-        except TooHard:
-            return None
-        return Analysis(equation) if equation else None
+def read_problem(
+    eq: Expr, func: AppliedUndef, ics: Any = None, extras: Sequence[Expr] = ()
+) -> Problem | Obstacle:
+    conditions = parse_conditions(ics, func)
+    return within_limits(lambda: Problem.read(eq, func, conditions, tuple(extras)))
 
-    def has_factor(self, method: str) -> bool:
-        with self.problem.at_work():
-            extra = [self.differentiated] if method == "nth" and self.differentiated else []
-            return any(next(a.factors(method), None) for a in [*self.analyses, *extra])
 
-    def solve(
-        self,
-        method: str | None = None,
-        ics: Mapping[Basic, object] | None = None,
-        *,
-        explicit: bool = True,
-        evaluate: bool = True,
-    ) -> list[Equality]:
-        """Solve with one method, or with the first that succeeds."""
-        with self.problem.at_work():
-            conditions = parse_conditions(ics or {}, self.problem)
-            attempt = Attempt(
-                self.problem, self.analyses, self.differentiated, method, explicit, evaluate
-            )
-            try:
-                found = attempt.particular(conditions) if conditions else attempt.general()
-                reductions = [] if found else attempt.checked_reductions()
-            except TooHard as error:
-                raise NotImplementedError(f"Cannot solve {self.problem.given}: {error}") from None
-            for relation in found:
-                note("Answer", Equality(*relation, evaluate=False))
-            if not found:
-                raise self._failure(reductions, attempt, conditions)
-        if attempt.unsolved:
-            message = (
-                f"The answer lacks {attempt.unsolved} unsolved branches of {self.problem.given}"
-            )
-            warnings.warn(message, ReducedOrderWarning, stacklevel=2)
-        return self.restore(found)
+def has_factor(problem: Problem, method: str) -> bool:
+    def search() -> bool:
+        equations = [*problem.equations, *_differentiated(problem)]
+        return any(next(factors_of(equation, method), None) for equation in equations)
 
-    def confirms(self, answer: Equality) -> bool:
-        """Tell whether an answer from elsewhere is a general solution."""
-        problem = self.problem
-        new = sorted(answer.free_symbols - problem.given.free_symbols, key=str)
-        constants = {problem.names(c): constant(k + 1) for k, c in enumerate(new)}
-        relation = Relation(*(problem.names(side).xreplace(constants) for side in answer.args))
-        return bool(new) and solves(relation, problem.expr, self.x, self.jet, [*constants.values()])
+    return within_limits(search) is True
 
-    def restore(self, relations: Sequence[Relation]) -> list[Equality]:
-        return [self.problem.names.restore(Equality(*r, evaluate=False)) for r in relations]
 
-    def _failure(
-        self, reductions: list[Relation], attempt: Attempt, conditions: Sequence[Condition]
-    ) -> Exception:
-        ode = f"{self.problem.given} = 0"
-        if attempt.contradicted:
-            return ValueError(
-                f"No solution of {ode} fits the conditions in ics: {attempt.contradicted}"
-            )
-        if attempt.unfitted:
-            shown = ", ".join(map(str, self.restore(attempt.unfitted)))
-            return NotImplementedError(
-                f"Cannot fit the constants of {shown} to the conditions in ics"
-            )
-        if not reductions:
-            return NotImplementedError(
-                f"Cannot solve {ode}: no integrating factor leads to a solution"
-            )
-        found = self.restore(reductions)
-        message = f"Cannot solve {ode}, but it reduces to {' or '.join(map(str, found))}"
-        if self.parametric():
-            message += ". parametric_solution() gives the solution in terms of a parameter"
-        return OnlyReducedError(message, found)
+def confirms(answer: Equality, eq: Expr, func: AppliedUndef) -> bool:
+    """Tell whether an answer from elsewhere is a general solution."""
+    new = sorted(answer.free_symbols - eq.free_symbols, key=str)
 
-    def parametric(self) -> list[tuple[Equality, Equality]]:
-        """Return x and y as functions of the slope, for each branch that allows it."""
-        found: list[tuple[Expr, Expr]] = []
-        with self.problem.at_work(), suppress(TooHard):
-            for analysis in self.analyses if len(self.jet) == 3 else ():
-                curves = (
-                    parametrize(r, analysis.equation) for r in analysis.independent_integrals()
-                )
-                found += next(filter(None, curves), [])
-        pairs = (
-            Tuple(*(Equality(v, e, evaluate=False) for v, e in zip((self.x, self.y), c)))
-            for c in found
+    def check() -> bool:
+        problem = Problem.read(eq, func, extras=(*answer.args, *new))
+        constants = {c: constant(k + 1) for k, c in enumerate(problem.extras[2:])}
+        relation = Relation(*(side.xreplace(constants) for side in problem.extras[:2]))
+        return solves(relation, problem.expr, problem.x, problem.jet, [*constants.values()])
+
+    return bool(new) and within_limits(check) is True
+
+
+def solve(problem: Problem, options: Options) -> Outcome:
+    outcome = within_limits(partial(_solve, problem, options))
+    return Outcome(obstacles=(outcome,)) if isinstance(outcome, Obstacle) else outcome
+
+
+def _solve(problem: Problem, options: Options) -> Outcome:
+    if options.parametric:
+        return _sum(_parametric(e, independent_integrals(e)) for e in problem.equations)
+    outcome = _particular(problem, options) if problem.conditions else _general(problem, options)
+    if outcome.relations:
+        return outcome + _sum(
+            Outcome.told("Answer", Equality(*r, evaluate=False)) for r in outcome.relations
         )
-        return [tuple(self.problem.names.restore(pair)) for pair in pairs]
+    check = problem.expr, problem.x, problem.jet
+    reductions = distinct([r for r in outcome.reductions if solves(r, *check, constants_in(*r))])
+    outcome = replace(outcome, reductions=tuple(reductions))
+    if problem.order == 2:
+        outcome += _sum(_parametric(e, (r.lhs for r in reductions)) for e in problem.equations)
+    return outcome
+
+
+def _sum(outcomes: Iterable[Outcome]) -> Outcome:
+    return sum(outcomes, Outcome())
+
+
+def _first(outcomes: Iterable[Outcome]) -> Outcome:
+    """Try one way after another until one gives an answer."""
+    total = Outcome()
+    try:
+        for outcome in outcomes:
+            total |= outcome
+            if total.is_solved:
+                break
+    except TooHard as error:
+        total += Outcome.told(f"That way ends: {error}")
+    return total
+
+
+# The branches of a problem.
+
+
+def _general(problem: Problem, options: Options) -> Outcome:
+    free = Free(problem.expr, problem.x, problem.jet, options)
+    outcome = _first(_by_differentiation(e, problem, free) for e in _differentiated(problem))
+    if outcome.is_solved:
+        return outcome
+    outcome += _sum(_branch(equation, free) for equation in problem.equations)
+    if not outcome.solutions:
+        return outcome
+    return outcome.with_relations(distinct(outcome.relations)) + _lower_parts(problem, options)
+
+
+def _branch(equation: Equation, constants: Constants) -> Outcome:
+    top = constants.jet[equation.order]
+    outcome = Outcome.told("Normal form", Equality(top, equation.phi, evaluate=False))
+    outcome += _integrate(equation, constants, constants.options.method)
+    if outcome.solutions:
+        return replace(outcome, reductions=())
+    return replace(outcome, reductions=outcome.reductions[:1]) + Outcome.failed(
+        Cause.MISSING_BRANCH
+    )
+
+
+def _differentiated(problem: Problem) -> list[Equation]:
+    """Return the equation of order 3 that a quadratic in y'' may imply."""
+    if problem.order == 2 and not problem.is_product():
+        with suppress(TooHard):
+            equation = differentiated(problem.parts[0], problem.x, problem.scope.jet[:4])
+            return [equation] if equation else []
+    return []
+
+
+def _by_differentiation(equation: Equation, problem: Problem, free: Free) -> Outcome:
+    if not methods_for(equation.order, free.options.method):
+        return Outcome()
+    jet = problem.scope.jet[:4]
+    raised = _integrate(equation, Free(jet[-1] - equation.phi, problem.x, jet, Options()))
+    found = [r for s in raised.relations for r in constrained(s, free.ode, free.x, free.jet)]
+    steps = Step("The derivative of the equation has a factor of first degree"), *raised.steps
+    return replace(free.answers(found), steps=steps)
+
+
+def _lower_parts(problem: Problem, options: Options) -> Outcome:
+    """Solve the factors of a product that have a lower order. A named hint leaves them."""
+    outcome, x, jet = Outcome(), problem.x, problem.jet
+    for part in problem.parts:
+        order = problem.scope.order(part)
+        if options.method or order == problem.order:
+            continue
+        if order == 0:
+            roots = isolate(part, S.Zero, jet[0])
+            outcome += Outcome.of(Relation(jet[0], r) for r in roots if not r.has(S.ImaginaryUnit))
+        else:
+            free = Free(part, x, jet[: order + 1], options)
+            real = (e for e in problem.branches(part) if not e.phi.has(S.ImaginaryUnit))
+            outcome += _sum(_branch(equation, free) for equation in real)
+    found = [r for r in outcome.relations if solves(r, problem.expr, x, jet, [])]
+    return outcome.with_relations(distinct(found))
+
+
+def _particular(problem: Problem, options: Options) -> Outcome:
+    ode, x, jet, conditions = problem.expr, problem.x, problem.jet, problem.conditions
+    fit, outcome = Fit(ode, x, jet, conditions), Outcome()
+    if start := initial_point(conditions, x, jet[:-1]):
+        outcome = _sum(_through(AtPoint(ode, x, jet, options, e, start)) for e in problem.equations)
+        if outcome.solutions:
+            found = distinct(
+                outcome.relations + fit(_lower_parts(problem, options).relations).relations
+            )
+            fitted = fit(found) if len(conditions) > problem.order else Outcome.of(found)
+            return replace(outcome, solutions=()) + fitted
+        residual = at(ode, start)
+        if residual is not None and not has(residual, jet[-1]) and residual != 0:
+            return outcome + Outcome.failed(
+                Cause.CONTRADICTION, "the equation cannot hold at the initial point"
+            )
+        if outcome.reductions:
+            return outcome
+    general = _general(problem, options)
+    fitted = fit(general.relations) if general.solutions else Outcome()
+    uniform = fit([uniform_motion(x, jet)]).relations if len(conditions) >= problem.order else []
+    return (general + fitted).with_relations(distinct(fitted.relations + uniform))
+
+
+def _through(constants: AtPoint) -> Outcome:
+    if uniform := constants.uniform_motion():
+        return Outcome.told(
+            "The highest derivative stays zero from these initial values"
+        ) + Outcome.of([uniform])
+    return _branch(constants.equation, constants)
+
+
+def _parametric(equation: Equation, integrals: Iterable[Expr]) -> Outcome:
+    """Give x and y as functions of the slope, from the first integral that allows it."""
+    t = fresh("t", equation.phi)
+
+    def solutions(integral: Expr) -> Iterator[Solution]:
+        for raw in curves(integral, equation):
+            checked = (c for c in (tidy(raw), raw) if is_solution_curve(equation, *c))
+            for curve in islice(checked, 1):
+                of_x, of_y = curve.xreplace({equation.jet[1]: t})
+                yield Solution(Relation(equation.y, of_y), abscissa=of_x)
+
+    with suppress(TooHard):
+        return Outcome(next(filter(None, (tuple(solutions(r)) for r in integrals)), ()))
+    return Outcome()
+
+
+# One equation.
+
+
+def _integrate(equation: Equation, constants: Constants, name: str | None = None) -> Outcome:
+    """Solve with a factor of the method ``name``. The others may add a second integral."""
+    if equation.order == 1:
+        return _accept(_first_order(equation, constants), constants)
+    outcome = _through_derivative(equation, constants)
+    chosen = methods_for(equation.order, name)
+    known: list[tuple[Factor, Expr, bool]] = []
+    for method in dict.fromkeys([*chosen, *methods_for(equation.order)]):
+        if (outcome.is_solved and method.is_ansatz) or not (method in chosen or known):
+            break
+        for factor in checked_factors(equation, method):
+            if isinstance(factor, Step):
+                outcome += Outcome(steps=(factor,))
+                continue
+            found = _accept(by_superposition(factor, equation, constants), constants)
+            is_new = not found.is_solved and all(
+                independent(equation, [old, factor]) for old, *_ in known
+            )
+            if is_new and (integral := integral_of(equation, factor)) is not None:
+                partners = [old for _, old, was_chosen in known if was_chosen or method in chosen]
+                known.append((factor, integral, method in chosen))
+                found += Outcome.told("First integral", integral)
+                found |= _first(_finish(equation, constants, known[-1], partners))
+            outcome |= found
+            # Another factor may give a closed form where this one left a quadrature.
+            may_improve = (
+                constants.options.evaluate and equation.order == 2 and not factor.superposition
+            )
+            if outcome.is_closed_form or (outcome.is_solved and not may_improve):
+                return outcome
+    return outcome
+
+
+def _accept(way: Iterable[Candidates], constants: Constants) -> Outcome:
+    """Check the candidates of one way in turn."""
+    return _first(
+        Outcome(steps=tuple(steps)) + (constants.answers(relations) if relations else Outcome())
+        for relations, steps in way
+    )
+
+
+def _first_order(equation: Equation, constants: Constants) -> Iterator[Candidates]:
+    if found := first_order_integral(equation, constants.options.integrator):
+        yield Candidates(constants.levels(found[1], equation))
+
+
+def _through_derivative(equation: Equation, constants: Constants) -> Outcome:
+    """Where y is missing at order 3 and up, solve for y' in closed form and integrate that."""
+    x, (y, *jet), top = equation.x, equation.jet, constants.jet[-1]
+
+    def way() -> Iterator[Candidates]:
+        lowered = Equation(x, tuple(jet), without(equation.phi, y))
+        inner = _integrate(lowered, Free(top - lowered.phi, x, (*jet, top), Options()))
+        if all(r.is_explicit(jet[0]) for r in inner.relations):
+            integrals = (y - constants.options.integrator(r.rhs, x) for r in inner.relations)
+            yield Candidates(
+                [r for g in integrals for r in constants.levels(g, equation)], inner.steps
+            )
+
+    is_whole = isinstance(constants, Free) and equation.jet == constants.jet[:-1]
+    return _accept(
+        way() if is_whole and equation.order > 2 and equation.lacks(y) else (), constants
+    )
+
+
+def _finish(
+    equation: Equation, constants: Constants, first: tuple[Factor, Expr, bool], partners: list[Expr]
+) -> Iterator[Outcome]:
+    """Yield what each way makes of one first integral; its level set is left if all fail."""
+    factor, integral, is_chosen = first
+    if equation.order == 2:
+        for partner in partners:
+            yield _accept(by_elimination(partner, integral, equation, constants), constants)
+        if not is_chosen:
+            return
+    for level in constants.levels(integral, equation):
+        if equation.order > 2:
+            yield _lower(equation, constants, level)
+        else:
+            for way in Quadrature(level, equation, constants).ways(factor.symmetry):
+                yield _accept(way, constants)
+            yield Outcome.told("The first-order equation is of no known class")
+        yield Outcome(reductions=(level,))
+
+
+def _lower(equation: Equation, constants: Constants, level: Relation) -> Outcome:
+    """Solve a level set as an equation of one order less."""
+    outcome = Outcome()
+    for phi in slopes(level, equation.jet[-1]):
+        with suppress(TooHard):
+            lowered = Equation(equation.x, equation.jet[:-1], normal(phi))
+            outcome += Outcome.told(
+                f"The equation of order {lowered.order} has the right side", lowered.phi
+            )
+            outcome += _integrate(lowered, constants)
+    kept = distinct(outcome.relations)
+    return replace(
+        outcome,
+        solutions=tuple({s.relation: s for s in outcome.solutions if s.relation in kept}.values()),
+    )

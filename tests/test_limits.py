@@ -4,8 +4,8 @@ import pytest
 from oracle import p, q, x, y
 from sympy import Add, besselj, classify_ode, dsolve, exp, sin
 
-from sympy_intfactor import integrating_factors, is_exact
-from sympy_intfactor import limits as effort
+from sympy_intfactor import integrating_factors, is_exact, limits
+from sympy_intfactor.plugin.stock_hints import within_calls
 
 
 def nested(depth):
@@ -72,7 +72,7 @@ def test_a_tiny_term_does_not_merge_two_branches():
 
 
 def test_the_clock_is_a_refusal_too(monkeypatch):
-    monkeypatch.setattr(effort, "LAST_RESORT_SECONDS", -1.0)
+    monkeypatch.setattr(limits, "LAST_RESORT_SECONDS", -1.0)
     with pytest.raises(NotImplementedError):
         dsolve(q - y**7 * sin(y) + 11 * p**2)
 
@@ -84,6 +84,6 @@ def test_foreign_code_is_stopped_after_its_calls():
             k += 1
             sin(x + k)
 
-    with pytest.raises(effort.TooHard):
-        effort.within_calls(5000, endless)
-    assert effort.within_calls(5000, lambda: 3) == 3
+    with pytest.raises(limits.TooHard):
+        within_calls(5000, endless)
+    assert within_calls(5000, lambda: 3) == 3

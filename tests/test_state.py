@@ -8,13 +8,10 @@ from sympy.core.cache import clear_cache
 from sympy_intfactor import limits
 from sympy_intfactor.algebra.calculus import arbitrary
 from sympy_intfactor.algebra.evaluation import NoValue, Point
-from sympy_intfactor.answers.forms import variables_of
-from sympy_intfactor.lie.coordinates import Coordinates
+from sympy_intfactor.first_order.classes import canonical_coordinates
 from sympy_intfactor.lie.symmetries import Symmetry
 from sympy_intfactor.ode.equation import Equation
-from sympy_intfactor.ode.scope import constant, constants_in
-
-pytestmark = pytest.mark.xfail(strict=True)
+from sympy_intfactor.ode.symbols import constant, constants_in, variables_of
 
 
 def test_a_timeout_does_not_outlive_its_call(monkeypatch):
@@ -36,7 +33,7 @@ def test_a_name_gives_no_role():
 
 def test_coordinates_do_not_remember():
     u, v = symbols("u v")
-    coordinates = Coordinates(Equation(x, (u, v), u**2), Symmetry(S.One, S.Zero))
+    coordinates = canonical_coordinates(Equation(x, (u, v), u**2), Symmetry(S.One, S.Zero))
     before = coordinates.down(u)
     coordinates.up(coordinates.r + coordinates.s - x)
     assert coordinates.down(u) == before

@@ -6,7 +6,6 @@ Usage: python doc/upstream/make_patch.py SYMPY_CHECKOUT > intfactor.patch
 from __future__ import annotations
 
 import argparse
-import ast
 import difflib
 import re
 import sys
@@ -21,13 +20,7 @@ TARGET = PACKAGE.replace(".", "/")
 
 def solver_classes() -> dict[str, str]:
     """Return the class name of each hint, in the order in which they are tried."""
-    classes = [c for c in ast.parse(read(SOURCE / "hints.py")).body if isinstance(c, ast.ClassDef)]
-    return {
-        ast.literal_eval(line.value): c.name
-        for c in classes
-        for line in c.body
-        if isinstance(line, ast.Assign) and ast.unparse(line.targets[0]) == "hint"
-    }
+    return dict(re.findall(r'Method\("(\w+)", "\w+", "(\w+)"', read(SOURCE / "factors/methods.py")))
 
 
 def read(path: Path) -> str:
@@ -55,7 +48,7 @@ def without_registration(text: str) -> str:
 def new_files() -> Iterator[tuple[str, str]]:
     for path in sorted(SOURCE.rglob("*.py")):
         name, text = path.relative_to(SOURCE).as_posix(), moved(read(path))
-        if name != "registration.py":
+        if name != "plugin/registration.py":
             yield f"{TARGET}/{name}", without_registration(text) if name == "__init__.py" else text
     yield "sympy/solvers/ode/tests/test_intfactor.py", moved(read(ROOT / "tests/test_hints.py"))
 
@@ -71,7 +64,7 @@ def edit_ode(text: str) -> str:
     return replace(
         text,
         start,
-        "        from .intfactor.dispatch import claim\n\n"
+        "        from .intfactor.plugin.routing import claim\n\n"
         "        options = {'ics': ics, 'xi': xi, 'eta': eta, 'x0': x0, 'n': n, **kwargs}\n"
         "        request = claim(eq, func, hint, options)\n"
         "        if request is not None:\n"
@@ -84,7 +77,7 @@ def edit_single(text: str) -> str:
     text = replace(
         text,
         "            self._matched = self._matches()\n",
-        "            from .intfactor.guard import guarded_match\n"
+        "            from .intfactor.plugin.stock_hints import guarded_match\n"
         "            self._matched = guarded_match(self, self._matches)\n",
     )
     names = "".join(f"    {name},\n" for name in classes.values())
@@ -110,7 +103,7 @@ def edit_manual(text: str) -> str:
         f".. autoclass:: {PACKAGE}.hints::{name}\n\n" for name in solver_classes().values()
     )
     return replace(
-        text, start, f".. automodule:: {PACKAGE}.toolbox\n   :members:\n\n{entries}{start}"
+        text, start, f".. automodule:: {PACKAGE}.api\n   :members:\n\n{entries}{start}"
     )
 
 

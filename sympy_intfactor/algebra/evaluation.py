@@ -1,25 +1,27 @@
-"""The value of an expression at a reproducible pseudo-random point, with many digits."""
+"""Numbers for expressions, with many digits.
+
+A `Point` gives true values. A `Probe` also gives stand-ins for what has none, which can show
+that an expression is not zero, and nothing else.
+"""
 
 from __future__ import annotations
 
 import threading
 from collections.abc import Mapping
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
 from hashlib import blake2b
 from operator import mul
 from typing import Any
 
 from mpmath.ctx_mp import MPContext
 from mpmath.libmp import NoConvergence
-from sympy.core import Basic, Expr, S, Symbol
+from sympy.core import Basic, Expr, Float, S, Symbol
 from sympy.functions import airyaiprime, airybiprime, hyper
 from sympy.integrals.integrals import Integral
 
-from ..limits import check_clock
+from ..limits import ARGUMENT_BITS, MOST_PROBE_BITS, PROBE_BITS, check_clock
 from .calculus import Arbitrary, outer_integral, symbols_of
 
-BITS = 200
-MOST_BITS = 6000
 _MPMATH_NAMES = {"Abs": "fabs", "LambertW": "lambertw", "Ei": "ei", "Si": "si", "Ci": "ci"}
 _PLAIN = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan acot atan2"
 _SPECIAL = "asec acsc asinh acosh atanh acoth sign erf erfc erfi gamma airyai airybi"
@@ -51,7 +53,7 @@ def _call(mp: Any, bits: int, name: str, *args: Any) -> Any:
 
 
 class Point:
-    """A reproducible pseudo-random value for every symbol and arbitrary function.
+    """A reproducible pseudo-random value for every symbol that has no given one.
 
     A sum that cancels to rounding error is exactly zero. ``real`` turns false once
     a root or a logarithm has left the real line.
@@ -62,7 +64,7 @@ class Point:
         index: int,
         signed: bool = False,
         values: Mapping[Symbol, Any] | None = None,
-        bits: int = BITS,
+        bits: int = PROBE_BITS,
     ) -> None:
         self.index, self.signed, self.bits = index, signed, bits
         self.given = dict(values or {})
@@ -73,7 +75,7 @@ class Point:
     def moved(self, values: Mapping[Symbol, Any]) -> Point:
         """Return this point with other values for some symbols."""
         values = {v: _context().convert(value) for v, value in values.items()}
-        point = Point(self.index, self.signed, {**self.given, **values}, self.bits)
+        point = type(self)(self.index, self.signed, {**self.given, **values}, self.bits)
         kept = {e: value for e, value in self.known.items() if symbols_of(e).isdisjoint(values)}
         point.known.update(kept)
         point.real = _context().mpc not in map(type, point.known.values())
@@ -94,12 +96,12 @@ class Point:
     def annuls(self, e: Expr) -> bool:
         """Tell whether ``e`` is zero here, with enough digits for its smallest term."""
         zero = not self(e)
-        needed = 2 * self.spread + (BITS // 2 if zero else 0)
+        needed = 2 * self.spread + (PROBE_BITS // 2 if zero else 0)
         if needed <= self.bits or self.given:  # given values have no more digits to offer
             return zero
-        if needed > MOST_BITS:
+        if needed > MOST_PROBE_BITS:
             raise NoValue
-        return Point(self.index, self.signed, self.given, needed + BITS).annuls(e)
+        return type(self)(self.index, self.signed, self.given, needed + PROBE_BITS).annuls(e)
 
     def _value(self, e: Any) -> Any:
         value = self.known.get(e)
@@ -154,7 +156,7 @@ class Point:
         return total if mp.mag(total) > max(sizes) - self.bits * 3 // 4 else mp.zero
 
     def _moderate(self, value: Any) -> Any:
-        if self.mp.mag(value) > 40:  # a tower of exponentials would fill the memory
+        if self.mp.mag(value) > ARGUMENT_BITS:
             raise NoValue
         return value
 
@@ -163,26 +165,49 @@ class Point:
         if isinstance(e, (airyaiprime, airybiprime)):
             return getattr(mp, name[:6])(self._moderate(args[0]), derivative=1)
         if isinstance(e, Arbitrary) or name not in _MPMATH_NAMES:
-            where = [int(mp.nint(part * 2**16)) for a in args for part in (a.real, a.imag)]
-            return mp.mpf(0.3 + 1.4 * digest(name, where, self.index) / 2**64)
+            return self._unknown(e, args)
         if name == "LambertW" and len(args) == 2:
             return mp.lambertw(args[0], int(args[1]))
         if name not in ("log", "atan", "asinh", "tanh", "LambertW", "Abs"):
             self._moderate(args[-1])
         return _call(mp, mp.prec, _MPMATH_NAMES[name], *args)
 
-    def _integral(self, e: Integral) -> Any:
-        """Stand in for the integral by a two-point rule.
+    def _unknown(self, e: Any, args: list[Any]) -> Any:
+        """Ask SymPy for a function that mpmath does not know by the same name."""
+        digits = self.mp.dps
+        numbers = (Float(a.real, digits) + S.ImaginaryUnit * Float(a.imag, digits) for a in args)
+        parts = e.func(*numbers).evalf(digits).as_real_imag()
+        if not all(part.is_Number for part in parts):
+            raise NoValue
+        real, imag = (self.mp.make_mpf(part._as_mpf_val(self.bits)) for part in parts)
+        return self.mp.mpc(real, imag) if imag else real
 
-        That keeps linear relations between integrals, and is otherwise generic.
-        """
-        f, u, ends = outer_integral(e)
-        high = self._value(ends[-1])
-        low = self._value(ends[0]) if len(ends) == 2 else high * 0.875
-        total = self.mp.zero
-        for node in (0.2113, 0.7887) if high != low else ():
-            values = {**self.given, u: low + node * (high - low)}
-            inner = Point(self.index, self.signed, values, self.bits)
-            total += inner(f)
-            self.real = self.real and inner.real
-        return total * (high - low) / 2
+    def _integrand(self, e: Integral, value: Any) -> Any:
+        f, u, _ = outer_integral(e)
+        inner = type(self)(self.index, self.signed, {**self.given, u: value}, self.bits)
+        result = inner(f)
+        self.real = self.real and inner.real
+        return result
+
+    def _integral(self, e: Integral) -> Any:
+        ends = [self._value(end) for end in outer_integral(e)[2]]
+        if len(ends) < 2:
+            raise NoValue
+        return self.mp.quad(partial(self._integrand, e), ends)
+
+
+class Probe(Point):
+    """A point at which arbitrary functions and integrals have generic values too."""
+
+    def _unknown(self, e: Any, args: list[Any]) -> Any:
+        where = [int(self.mp.nint(part * 2**16)) for a in args for part in (a.real, a.imag)]
+        return self.mp.mpf(0.3 + 1.4 * digest(type(e).__name__, where, self.index) / 2**64)
+
+    def _integral(self, e: Integral) -> Any:
+        """A two-point rule keeps linear relations between integrals, and is otherwise generic."""
+        ends = [self._value(end) for end in outer_integral(e)[2]]
+        low, high = ends if len(ends) == 2 else (ends[0] * 0.875, ends[0])
+        if low == high:
+            return self.mp.zero
+        left, right = (self._integrand(e, low + t * (high - low)) for t in (0.2113, 0.7887))
+        return (left + right) * (high - low) / 2

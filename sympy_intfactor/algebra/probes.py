@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import cache
 
-from sympy.core import Basic, Expr, Symbol
+from sympy.core import Basic, Expr, S, Symbol
 from sympy.core.cache import cacheit
 
-from .calculus import Arbitrary, diff, has
-from .evaluation import NoValue, Point, digest
+from ..limits import PROBE_POINTS
+from .calculus import Arbitrary, diff, has, plus, times
+from .evaluation import NoValue, Point, Probe, digest
 
 PRIME = 2**61 - 1
 
@@ -38,8 +40,8 @@ def _residue(e: Basic) -> tuple[int, bool]:
     return digest(type(e).__name__, values) % PRIME, isinstance(e, Arbitrary) and all(flags)
 
 
-def points(signed: bool, count: int = 30) -> Iterator[Point]:
-    return (Point(index, signed) for index in range(count))
+def points(signed: bool, count: int = PROBE_POINTS) -> Iterator[Point]:
+    return (Probe(index, signed) for index in range(count))
 
 
 def _probe(e: Expr, signed: bool, wanted: int) -> bool | None:
@@ -85,7 +87,7 @@ def nearly_vanishes(e: Expr) -> bool | None:
     """Tell whether ``e`` vanishes but for the rounding of floats in it."""
     verdicts = []
     for index in range(12):
-        point = Point(index, signed=index > 3, bits=52)
+        point = Probe(index, signed=index > 3, bits=52)
         try:
             value = point(e)
         except NoValue:
@@ -112,3 +114,20 @@ def looks_negative(e: Expr) -> bool:
         return all(point(e).real < 0 for point in points(signed=False, count=6))
     except NoValue:
         return False
+
+
+def determinant(rows: Sequence[Sequence[Expr]]) -> Expr:
+    """Expand by minors, without simplifying: the result is only fit to be probed."""
+
+    @cache
+    def minor(columns: tuple[int, ...]) -> Expr:
+        if not columns:
+            return S.One
+        row = rows[-len(columns)]
+        terms = (
+            times(S.NegativeOne**k, row[j], minor(columns[:k] + columns[k + 1 :]))
+            for k, j in enumerate(columns)
+        )
+        return plus(*terms)
+
+    return minor(tuple(range(len(rows))))

@@ -5,21 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from sympy.core import Add, Expr, Mul, S, Symbol, Tuple
-from sympy.functions import Abs
+from sympy.core import Add, Expr, Mul, S, Tuple
+from sympy.functions import Abs, cos, sin
 
 from ..algebra.calculus import has, is_finite, nodes, plus, size, split
-from ..algebra.evaluation import NoValue, Point
+from ..algebra.evaluation import NoValue, Point, Probe
 from ..algebra.isolation import isolate
 from ..algebra.probes import is_ever_real, is_zero
-from ..limits import TooHard
+from ..limits import RENAMING_ROUNDS, RENAMINGS_TRIED, TIDIED_NODES, TooHard
 from ..ode.relation import Relation
-from ..ode.scope import constant, constants_in
-from .forms import cost, denested, gathered, polish, regroup, variables_of
+from ..ode.symbols import Parameter, constant, constants_in, variables_of
+from .forms import cost, denested, gathered, regroup, shortened
 
-MOST_NODES = 400
-MOST_ROUNDS = 6
-_POSITIVE = Symbol("k", positive=True)
+_POSITIVE = Parameter("k", positive=True)
 
 
 def _disguises(e: Expr) -> list[Expr]:
@@ -33,7 +31,7 @@ def _disguises(e: Expr) -> list[Expr]:
         elif node.is_Add or node.is_Mul:
             found += gathered(node).values()
     parts = [g for g in dict.fromkeys(found) if constants_in(g) and not g.is_Symbol]
-    return sorted(parts, key=lambda g: -cost(g))[:8]
+    return sorted(parts, key=lambda g: -cost(g))[:RENAMINGS_TRIED]
 
 
 def _renamings(sides: Tuple) -> Iterator[Tuple]:
@@ -54,7 +52,7 @@ def _renamings(sides: Tuple) -> Iterator[Tuple]:
 
 
 def _renamed(sides: Tuple) -> Tuple:
-    for _ in range(MOST_ROUNDS):
+    for _ in range(RENAMING_ROUNDS):
         shorter = next((s for s in _renamings(sides) if cost(s) < cost(sides)), None)
         if shorter is None:
             break
@@ -62,8 +60,8 @@ def _renamed(sides: Tuple) -> Tuple:
     return sides
 
 
-def _shortened(sides: Tuple) -> Tuple:
-    return _renamed(Tuple(*(polish(regroup(side)) for side in sides)))
+def _simplified(sides: Tuple) -> Tuple:
+    return _renamed(Tuple(*(shortened(regroup(side)) for side in sides)))
 
 
 def _absorbed(sides: Tuple) -> Tuple:
@@ -102,12 +100,12 @@ def _real_form(sides: Tuple) -> Tuple:
 
 def tidy(sides: Tuple) -> Tuple:
     """Change constants while that shortens ``sides``. The result needs a new check."""
-    if size(sides) > MOST_NODES:
+    if size(sides) > TIDIED_NODES:
         return sides
     try:
-        sides = _shortened(sides)
+        sides = _simplified(sides)
         if (plain := Tuple(*map(denested, sides))) != sides:
-            sides = min(sides, _shortened(plain), key=cost)
+            sides = min(sides, _simplified(plain), key=cost)
         if (absorbed := _absorbed(sides)) != sides:
             sides = min(sides, _renamed(absorbed), key=cost)
         sides = _real_form(sides)
@@ -139,12 +137,12 @@ def distinct(relations: Sequence[Relation]) -> list[Relation]:
 def _same_family(a: Relation, b: Relation) -> bool:
     first, second = a.difference, b.difference
     constants = constants_in(second)
-    angles = [n.args[0] for n in nodes(second) if n.func.__name__ in ("sin", "cos")]
+    angles = [n.args[0] for n in nodes(second) if n.func in (sin, cos)]
     images = [
         [c, -c, *([S.Pi + c, S.Pi - c] if any(has(t, c) for t in angles) else [])]
         for c in constants
     ]
-    samples = [Point(index, signed=index > 1) for index in range(4)]
+    samples = [Probe(index, signed=index > 1) for index in range(4)]
 
     def agree(point: Point, image: Sequence[Expr], sign: int) -> bool | None:
         try:

@@ -8,7 +8,7 @@ from sympy.functions import asin, atan, cosh, exp, log, sinh
 from sympy.integrals.integrals import Integral
 from sympy.simplify.radsimp import fraction
 
-from ..algebra.calculus import nodes, outer_integral, size, split, symbols_of
+from ..algebra.calculus import nodes, outer_integral, size, split
 from ..algebra.field import normal
 from ..algebra.forms import (
     as_powers,
@@ -20,13 +20,8 @@ from ..algebra.forms import (
 )
 from ..algebra.isolation import linear_terms
 from ..integration.substitution import kernels_of
-from ..ode.scope import constants_in
-
-MOST_POLISHED = 80
-
-
-def variables_of(e: Expr) -> list[Symbol]:
-    return [s for s in symbols_of(e) if s.name[0] not in "Cak"]
+from ..limits import HALF_ANGLE_BONUS, POLISHED_NODES
+from ..ode.symbols import constants_in, variables_of
 
 
 @cacheit
@@ -100,29 +95,29 @@ def _completed_square(e: Expr, v: Symbol) -> list[Expr]:
 
 
 @cacheit
-def polish(e: Expr) -> Expr:
+def shortened(e: Expr) -> Expr:
     """Replace each small sum or product by its normal form, where that is shorter."""
     if e.is_Atom or not variables_of(e) or isinstance(e, Integral) or not isinstance(e, Expr):
         return e
-    e = e.func(*map(polish, e.args))
+    e = e.func(*map(shortened, e.args))
     if isinstance(e, log):
         e = min(e, regroup(log(normal(e.args[0]))), key=cost)
         base, n = e.args[0].as_base_exp() if isinstance(e, log) else (e, S.One)
         return n * log(base) if isinstance(base, cosh) else e
-    if (e.is_Add or e.is_Mul) and size(e) <= MOST_POLISHED and not e.has(Integral):
+    if (e.is_Add or e.is_Mul) and size(e) <= POLISHED_NODES and not e.has(Integral):
         forms = [normal(as_quotients(e))]
         if e.is_Add:
             forms.append(_by_kernels(e))
-        elif constants_in(e) and size(e) <= MOST_POLISHED // 4:
+        elif constants_in(e) and size(e) <= POLISHED_NODES // 4:
             forms.append(collected(e, *variables_of(e)))
         if (respelt := _upright(as_powers(e))) != e:
             forms.append(collected(respelt, *variables_of(e)))
         e = min(e, *map(regroup, forms), key=cost)
         bottom = fraction(forms[0])[1]
-        if half_angles(bottom) != bottom:  # tanh and sech are worth a little length
+        if half_angles(bottom) != bottom:
             halved = half_angles(forms[0])
             halved = min(regroup(halved), regroup(normal(halved)), key=cost)
-            return halved if cost(halved) <= cost(e) + 3 else e
+            return halved if cost(halved) <= cost(e) + HALF_ANGLE_BONUS else e
     return e
 
 

@@ -7,31 +7,34 @@ from collections.abc import Sequence
 from sympy.core import Expr, Tuple
 from sympy.integrals.integrals import Integral
 
+from ..finishing.candidates import Constants
+from ..limits import DOMAIN_LOSS
 from ..ode.equation import Equation
-from ..ode.relation import Goal, Relation
-from ..ode.scope import constant, constants_in
+from ..ode.outcome import Outcome
+from ..ode.relation import Relation
+from ..ode.symbols import constants_in, next_constant
 from .constants import distinct, renumbered, tidy_all
-from .verify import holds_for_positive_values, share, solves
+from .verify import domain_share, holds_for_positive_values, solves
 
 
-class General(Goal):
+class Free(Constants):
     def levels(self, integral: Expr, equation: Equation, *taken: Expr) -> list[Relation]:
-        used = constants_in(Tuple(integral, equation.phi, *taken))
-        return [Relation(integral, constant(int(used[-1].name[1:]) + 1 if used else 1))]
+        return [Relation(integral, next_constant(integral, equation.phi, *taken))]
 
-    def answers(self, relations: Sequence[Relation]) -> list[Relation]:
+    def answers(self, relations: Sequence[Relation]) -> Outcome:
         found: list[Relation] = []
         for implicit in distinct([r.sorted(self.y) for r in relations]):
-            roots = implicit.roots(self.y) if self.explicit else []
+            roots = implicit.roots(self.y) if self.options.explicit else []
             explicit = distinct([*found, *(Relation(self.y, r) for r in roots)])[len(found) :]
             checked = [r for r in explicit if self.is_solved_by(r)]
             if not checked and len(explicit) == len(roots) and self.is_solved_by(implicit):
                 checked = [implicit]
             found += checked
         found = distinct(list(map(self._safer, tidy_all(found), map(renumbered, found))))
-        # Under an integral, a reader could not see the corner to which a root confines it.
+        # A root in the ODE can confine an answer to negative x, as in y'' = sqrt(x**2)*y'**2.
+        # Where the root stands under an integral the user cannot see that, so it is no answer.
         hidden = [r for r in found if r.difference.has(Integral)]
-        return found if not hidden or any(map(self._is_usable, hidden)) else []
+        return Outcome.of(found if not hidden or any(map(self._is_usable, hidden)) else [])
 
     def _is_usable(self, relation: Relation) -> bool:
         constants = constants_in(relation.difference)
@@ -44,10 +47,10 @@ class General(Goal):
         if tidied.difference.has(Integral) and not self._is_usable(tidied) and self._is_usable(raw):
             return raw
         kept = self._share(tidied)
-        return tidied if kept == 1 or kept >= self._share(raw) - 0.35 else raw
+        return tidied if kept == 1 or kept >= self._share(raw) - DOMAIN_LOSS else raw
 
     def _share(self, relation: Relation) -> float:
-        return share(relation, self.ode, self.x, self.jet, constants_in(relation.difference))
+        return domain_share(relation, self.ode, self.x, self.jet, constants_in(relation.difference))
 
     def is_solved_by(self, relation: Relation) -> bool:
         constants = constants_in(Tuple(*relation))

@@ -5,17 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
-from typing import Any
 
 from sympy.core import Expr, Symbol
+from sympy.functions import acos, acosh, acot, acoth, asin, asinh, atan, atan2, atanh
 from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import diff, has, nodes, symbols_of
-from ..algebra.evaluation import NoValue, Point
+from ..algebra.evaluation import NoValue, Point, Probe
+from ..algebra.probes import determinant
+from ..limits import CHECK_POINTS, COMPLEX_CHECK_POINTS, FAILED_CHECK_POINTS, NEWTON_STEPS
 from ..ode.equation import total_derivative
 from ..ode.relation import Relation
 
-SAMPLES = 150  # most go unused: they are for answers that are real in a thin region
+_INVERSE_FUNCTIONS = asin, acos, atan, acot, atan2, asinh, acosh, atanh, acoth
 
 
 class Curve:
@@ -36,7 +38,7 @@ class Curve:
         for v in movable:
             here, slope = point, diff(self.chain[0], v)
             try:
-                for _ in range(25):
+                for _ in range(NEWTON_STEPS):
                     if not (error := here(self.chain[0])):
                         return here
                     last = here
@@ -61,29 +63,14 @@ class Curve:
         rows = self.chain[:-1]
         if len(constants) != len(rows):
             return False
-        matrix = [[point(diff(e, c)) for c in constants] for e in rows]
-        return _determinant_is_nonzero(matrix, point.bits)
-
-
-def _determinant_is_nonzero(matrix: list[list[Any]], bits: int) -> bool:
-    while matrix:
-        row = matrix.pop()
-        pivot = max(range(len(row)), key=lambda j: abs(row[j]))
-        if not row[pivot]:
-            return False
-        for other in matrix:
-            ratio = other[pivot] / row[pivot]
-            for j, entry in enumerate(row):
-                rest = other[j] - ratio * entry
-                other[j] = rest if abs(rest) > abs(other[j]) * 2.0 ** (-bits // 2) else 0
-    return True
+        return bool(point(determinant([[diff(e, c) for c in constants] for e in rows])))
 
 
 def is_single_valued(e: Expr) -> bool:
     """Tell whether ``e`` is free of roots and of inverse functions, logarithms aside."""
     return not any(
         (n.is_Pow and not n.exp.is_Integer and n.free_symbols)
-        or (n.is_Function and n.func.__name__.startswith(("asin", "acos", "atan", "acot")))
+        or (n.is_Function and n.func in _INVERSE_FUNCTIONS)
         for n in nodes(e)
     )
 
@@ -98,8 +85,8 @@ def _samples(
     """Yield points on the curve, and whether the ODE holds at each."""
     # Newton's method is slow on an integral, and needless if every level set is a solution.
     try_any_level = not constants and curve.relation.difference.has(Integral)
-    for index in range(SAMPLES):
-        point = Point(index, signed=index > 0)
+    for index in range(CHECK_POINTS):
+        point: Point = Probe(index, signed=index > 0)
         point = point.moved({v: abs(point(v)) for v in positive})
         try:
             if try_any_level and (level := curve.prolong(point)).annuls(ode):
@@ -134,7 +121,9 @@ def solves(
         real += holds and point.real
         others += holds and not point.real
         failed += point.real and not holds
-        if failed > (0 if strict else 20) or (count > 60 and not real + failed):
+        if failed > (0 if strict else FAILED_CHECK_POINTS) or (
+            count > COMPLEX_CHECK_POINTS and not real + failed
+        ):
             break
         # Off the real line a root in the ODE can change sign, and vouch for a wrong branch.
         if (real >= 4 or real + others >= 6) if strict else real >= 2:
@@ -153,7 +142,7 @@ def holds_for_positive_values(
     return any(holds and point.real for point, holds in samples)
 
 
-def share(
+def domain_share(
     relation: Relation, ode: Expr, x: Symbol, jet: Sequence[Symbol], constants: Sequence[Symbol]
 ) -> float:
     """Estimate the share of the real points at which a relation that `solves` holds."""

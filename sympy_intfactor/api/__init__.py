@@ -1,1 +1,18 @@
 """The public functions, by subject."""
+
+from ..explanation import Explanation
+from .checking import is_exact, is_first_integral, is_integrating_factor
+from .finding import first_integrals, integrating_factors, reducible_ode
+from .solving import explain, parametric_solution
+
+__all__ = [
+    "Explanation",
+    "explain",
+    "first_integrals",
+    "integrating_factors",
+    "is_exact",
+    "is_first_integral",
+    "is_integrating_factor",
+    "parametric_solution",
+    "reducible_ode",
+]

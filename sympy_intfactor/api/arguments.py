@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-import contextlib
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from sympy.core import Expr, SympifyError, sympify
@@ -10,16 +12,18 @@ from sympy.core.function import AppliedUndef, Derivative
 from sympy.core.relational import Equality
 
 from ..algebra.calculus import nodes
-from ..errors import NotAnODE
+from ..factors.methods import METHODS
+from ..ode.outcome import Cause, Obstacle
 from ..ode.problem import Problem
 from ..ode.shape import unknowns
+from ..solver import read_problem, within_limits
 
 
 def as_expression(value: Any, name: str) -> Expr:
     """Accept an expression, a number or an ``Eq``. A string is never parsed."""
     if isinstance(value, Equality):
         value = value.lhs - value.rhs
-    with contextlib.suppress(SympifyError):
+    with suppress(SympifyError):
         value = sympify(value, strict=True)
     if not isinstance(value, Expr) or value.is_Matrix:
         raise TypeError(f"{name} must be a SymPy expression or Eq, not {type(value).__name__}")
@@ -34,8 +38,8 @@ def as_unknown(func: Any) -> AppliedUndef:
     return func
 
 
-def as_problem(eq: Any, func: Any) -> Problem:
-    """Raises `Unsupported` for an ODE that is valid, but beyond the limits."""
+def as_problem(eq: Any, func: Any, extras: Sequence[Expr] = ()) -> Problem | Obstacle:
+    """Return an `Obstacle` for an ODE that is valid, but beyond the limits."""
     expr = as_expression(eq, "eq")
     if func is None:
         candidates = sorted(unknowns(expr), key=str)
@@ -47,7 +51,21 @@ def as_problem(eq: Any, func: Any) -> Problem:
     func = as_unknown(func)
     if not any(isinstance(d, Derivative) and d.has(func) for d in nodes(expr)):
         raise ValueError(f"eq is not a differential equation: it holds no derivative of {func}")
-    try:
-        return Problem(expr, func)
-    except NotAnODE as error:
-        raise ValueError(f"eq is not an ordinary differential equation: {error}") from None
+    problem = read_problem(expr, func, extras=extras)
+    if isinstance(problem, Obstacle) and problem.cause is Cause.NOT_AN_ODE:
+        raise ValueError(f"this is not an ordinary differential equation: {problem.text}")
+    return problem
+
+
+def ask(question: Callable[[Problem], Any], problem: Problem | Obstacle, default: Any) -> Any:
+    """Return what ``question`` makes of the problem, or ``default`` beyond the limits."""
+    found = problem if isinstance(problem, Obstacle) else within_limits(partial(question, problem))
+    return default if isinstance(found, Obstacle) else found
+
+
+def check_method(method: Any) -> None:
+    names = [m.name for m in METHODS]
+    if method is not None and not isinstance(method, str):
+        raise TypeError(f"method must be a string or None, not {type(method).__name__}")
+    if method is not None and method not in names:
+        raise ValueError(f"method must be one of {', '.join(names)}, not {method!r}")

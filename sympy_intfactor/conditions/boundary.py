@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
-from sympy.core import Basic, Expr, S, Symbol, Tuple, sympify
-from sympy.core.function import AppliedUndef, Derivative, Subs
+from sympy.core import Add, Expr, S, Symbol, Tuple
 
 from ..algebra.calculus import diff, has, is_finite, size
-from ..algebra.evaluation import NoValue, Point
+from ..algebra.evaluation import NoValue, Probe
 from ..algebra.forms import at, numerator_denominator
 from ..algebra.isolation import isolate
 from ..algebra.probes import is_zero
@@ -17,44 +16,12 @@ from ..answers.constants import distinct, tidy_all
 from ..answers.forms import regroup
 from ..answers.verify import Curve, solves
 from ..limits import TooHard
-from ..ode.problem import Problem
+from ..ode.condition import Condition
+from ..ode.outcome import Cause, Outcome
 from ..ode.relation import Relation
-from ..ode.scope import constants_in
-from ..ode.shape import check_limits
+from ..ode.symbols import constant, constants_in
 from .anchoring import anchor
 from .germ import BITS, STEP
-
-
-class Condition(NamedTuple):
-    """The derivative of this ``order`` has this ``value`` where x is ``point``."""
-
-    order: int
-    point: Expr
-    value: Expr
-
-
-def parse_conditions(ics: Mapping[Basic, object], problem: Problem) -> list[Condition]:
-    func, (x,) = problem.func, problem.func.args
-    found = []
-    for key, given in ics.items():
-        if isinstance(given, str):
-            raise ValueError(
-                f"The condition on {key} needs a number or an expression, not a string"
-            )
-        value, inner = sympify(given, strict=True), key.expr if isinstance(key, Subs) else key
-        call = inner.expr if isinstance(inner, Derivative) else inner
-        if not isinstance(call, AppliedUndef) or call.func != func.func or len(call.args) != 1:
-            raise ValueError(
-                f"{key} is no condition on {func}: write ics={{{func.func}(0): 1, "
-                f"{func}.diff({x}).subs({x}, 0): 2}}"
-            )
-        point = key.point[0] if isinstance(key, Subs) else call.args[0]
-        if x in point.free_symbols or x in value.free_symbols:
-            raise ValueError(f"The condition {key} = {value} must not depend on {x}")
-        check_limits(Tuple(point, value))
-        order = inner.derivative_count if isinstance(inner, Derivative) else 0
-        found.append(Condition(int(order), problem.names(point), problem.names(value)))
-    return sorted(found, key=lambda c: c.order)
 
 
 def initial_point(
@@ -68,30 +35,38 @@ def initial_point(
     return None
 
 
+@dataclass(frozen=True)
 class Fit:
     """Choose the constants of solutions of ``ode = 0`` so that they meet ``conditions``."""
 
-    def __init__(
-        self, ode: Expr, x: Symbol, jet: Sequence[Symbol], conditions: Sequence[Condition]
-    ) -> None:
-        self.ode, self.x, self.jet, self.conditions = ode, x, jet, conditions
-        self.undecided = False  # an equation for the constants could not be solved
+    ode: Expr
+    x: Symbol
+    jet: Sequence[Symbol]
+    conditions: Sequence[Condition]
 
-    def __call__(self, relations: Sequence[Relation]) -> list[Relation]:
-        found: list[Relation] = []
+    def __call__(self, relations: Sequence[Relation]) -> Outcome:
+        members: list[Relation | None] = []
         for relation in relations:
             try:
-                found += self._members(relation)
+                members += self._members(relation)
             except TooHard:
-                self.undecided = True
-        return distinct(found)
+                members.append(None)
+        if found := distinct([r for r in members if r is not None]):
+            return Outcome.of(found)
+        if members:
+            return Outcome.failed(Cause.UNFITTED, relations=relations)
+        return Outcome.failed(Cause.CONTRADICTION, "no choice of the constants meets them")
 
-    def _members(self, relation: Relation) -> Iterator[Relation]:
+    def _members(self, relation: Relation) -> Iterator[Relation | None]:
+        """Yield the members that fit, and None where the constants cannot be solved for."""
         first = self.conditions[0]
         start = {self.x: first.point, **({self.jet[0]: first.value} if first.order == 0 else {})}
         if relation.is_explicit(self.jet[0]) or first.order == 0:
             relation = Relation(*(anchor(side, start) for side in relation))
         for values in self._solve(self._equations(relation), {}):
+            if values is None:
+                yield None
+                continue
             member = Relation(*(side.xreplace(values) for side in relation))
             if is_finite(Tuple(*member)):
                 for form in (tidy_all([member])[0], Relation(*map(regroup, member))):
@@ -118,7 +93,7 @@ class Fit:
 
     def _solve(
         self, equations: list[Expr], values: dict[Symbol, Expr]
-    ) -> Iterator[dict[Symbol, Expr]]:
+    ) -> Iterator[dict[Symbol, Expr] | None]:
         equations = sorted((e for e in equations if not is_zero(e)), key=size)
         if not equations:
             yield values
@@ -135,7 +110,7 @@ class Fit:
                         yield from self._solve(rest, {**known, c: root})
                 if roots:
                     return
-        self.undecided = True
+        yield None
 
     def _meets(self, relation: Relation) -> bool:
         """Check the conditions, and the ODE beside each of their points."""
@@ -148,9 +123,14 @@ class Fit:
             return has(relation.difference, self.jet[0]) and solves(
                 relation, self.ode, self.x, self.jet, []
             )
-        curve, point = Curve(relation, self.x, self.jet), Point(0, bits=BITS)
+        curve, point = Curve(relation, self.x, self.jet), Probe(0, bits=BITS)
         try:
             nearby = [point.moved({self.x: point(c.point) + STEP}) for c in self.conditions]
             return all(curve.prolong(curve.project(p, [])).annuls(self.ode) for p in nearby)
         except NoValue:
             return False
+
+
+def uniform_motion(x: Symbol, jet: Sequence[Symbol]) -> Relation:
+    """Return the curves on which the highest derivative is zero. A factor's poles can hide them."""
+    return Relation(jet[0], Add(*(constant(k + 1) * x**k for k in range(len(jet) - 1))))

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import factorial
 
 from sympy.core import Add, Expr, Symbol, Tuple
 
 from ..algebra.calculus import diff, symbols_of
-from ..algebra.evaluation import NoValue, Point
+from ..algebra.evaluation import NoValue, Point, Probe
 from ..algebra.field import normal
 from ..answers.forms import cost
 from ..answers.verify import Curve
@@ -26,7 +26,7 @@ class Germ:
     """The first terms of the Taylor series of the solution of ``ode = 0`` from ``start``."""
 
     def __init__(
-        self, ode: Expr, equation: Equation, top: Symbol, start: dict[Symbol, Expr]
+        self, ode: Expr, equation: Equation, top: Symbol, start: Mapping[Symbol, Expr]
     ) -> None:
         self.ode, self.start = ode, start
         self.x, self.y, self.jet = equation.x, equation.y, (*equation.jet, top)
@@ -79,8 +79,8 @@ class Germ:
     def _points(self, relation: Relation, indices: range, signed: bool) -> list[Point]:
         """Return values of the parameters for which the data are real."""
         if not self._has_parameters(relation):
-            return [Point(0, bits=BITS)]
-        points = [Point(index, signed, bits=BITS) for index in indices]
+            return [Probe(0, bits=BITS)]
+        points: list[Point] = [Probe(index, signed, bits=BITS) for index in indices]
         return [p for p in points if _is_real(p, self._data)] or points[:1]
 
     def _count(self, relation: Relation, count: int, indices: range, signed: bool) -> int:

@@ -2,39 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 
 from sympy.core import Expr, S, Symbol, Tuple
 from sympy.core.function import expand_trig
 from sympy.functions import acos, acosh, asin, asinh, atan, atanh, log
+from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import diff, fresh, has, is_finite, nodes, size
 from ..algebra.evaluation import Point
 from ..algebra.field import normal
 from ..algebra.forms import at, collected, factors
 from ..algebra.probes import is_zero, vanishes
-from ..answers.forms import cost, denested, polish, regroup
-from ..limits import TooHard
+from ..answers.forms import cost, denested, regroup, shortened
+from ..finishing.candidates import Constants
+from ..limits import SHORT_ANSWER_NODES, TooHard
 from ..ode.equation import Equation
-from ..ode.relation import Goal, Relation
+from ..ode.outcome import Outcome, Solution
+from ..ode.relation import Relation
 from .anchoring import anchor, real_roots, real_terms, unit_roots, value_at
 from .germ import Germ
 
-SHORT = 25
 
-
-class Start(Goal):
+@dataclass(frozen=True)
+class AtPoint(Constants):
     """``start`` gives x, y and every derivative below the highest."""
 
-    def __init__(
-        self, ode: Expr, equation: Equation, top: Symbol, start: dict[Symbol, Expr], explicit: bool
-    ) -> None:
-        super().__init__(ode, equation.x, (*equation.jet, top), explicit)
-        self.start = start
-        self.germ = Germ(ode, equation, top, start)
-        # Answers that need the symbols in the data to be positive, for want of better ones.
-        self.for_positive_data: list[Relation] = []
+    equation: Equation
+    start: Mapping[Symbol, Expr]
+
+    @cached_property
+    def germ(self) -> Germ:
+        return Germ(self.ode, self.equation, self.jet[-1], self.start)
+
+    def uniform_motion(self) -> Relation | None:
+        """Return the solution if its highest derivative stays zero, as at an equilibrium."""
+        curve = self.germ.polynomial(self.equation.order)
+        along = {v: diff(curve, *[self.x] * k) for k, v in enumerate(self.equation.jet)}
+        return Relation(self.y, curve) if vanishes(self.equation.phi.xreplace(along)) else None
 
     def anchored(self, e: Expr) -> Expr:
         return anchor(e, self.start)
@@ -52,7 +60,7 @@ class Start(Goal):
         return [
             Relation(f, S.Zero)
             for f in parts
-            if has(f, equation.jet[-1]) and at(f, self.start) == 0
+            if has(f, equation.jet[-1]) and at(f, dict(self.start)) == 0
         ]
 
     def signs(self, of_y: Expr, of_x: Expr) -> list[Expr]:
@@ -65,16 +73,18 @@ class Start(Goal):
             return [1, -1]
         return [next((s for s in (1, -1) if vanishes(sign - s)), sign)]
 
-    def answers(self, relations: Sequence[Relation]) -> list[Relation]:
+    def answers(self, relations: Sequence[Relation]) -> Outcome:
+        outcome = Outcome()
         implicit = [r.sorted(self.y) for r in relations if is_finite(Tuple(*r))]
         explicit = [Relation(self.y, root) for r in implicit for root in self._roots(r)]
         for group in (explicit, [Relation(*map(regroup, r)) for r in implicit]):
             group += [form for r in group for form in self._respelt(r)]
             sides = self.germ.sides(group)
             if found := self.germ.cover(sides, signed=True):
-                return found
-            self.for_positive_data = self.for_positive_data or self.germ.cover(sides, signed=False)
-        return []
+                return Outcome.of(found)
+            found = self.germ.cover(sides, signed=False)
+            outcome |= Outcome(tuple(Solution(r, for_positive_data=True) for r in found))
+        return outcome
 
     def _respelt(self, relation: Relation) -> Iterator[Relation]:
         """Yield forms that equal ``relation`` for some signs, and may be right for more."""
@@ -84,14 +94,18 @@ class Start(Goal):
                 forms.append(unit_roots(relation.rhs, self.x, self.start))
             for rhs in dict.fromkeys(forms):
                 if (form := Relation(denested(relation.lhs), denested(rhs))) != relation:
-                    yield Relation(regroup(form.lhs), polish(regroup(form.rhs)))
+                    yield Relation(regroup(form.lhs), shortened(regroup(form.rhs)))
 
     def _isolated(self, relation: Relation) -> list[Expr]:
         """Solve for y. If surds hide the structure, solve with a symbol for the right side too."""
         found = []
         with suppress(TooHard):
             found += [_shortest(r, self.x) for r in relation.roots(self.y, negative_roots=True)]
-            if found and min(map(size, found)) > SHORT and not has(relation.lhs, self.x):
+            if (
+                found
+                and min(map(size, found)) > SHORT_ANSWER_NODES
+                and not has(relation.lhs, self.x)
+            ):
                 z = fresh("z", *relation)
                 for root in Relation(relation.lhs, z).roots(self.y, negative_roots=True):
                     found.append(regroup(_shortest(root, z).xreplace({z: relation.rhs})))
@@ -99,7 +113,7 @@ class Start(Goal):
 
     def _roots(self, relation: Relation) -> Iterator[Expr]:
         wanted = self.start[self.y]
-        for root in self._isolated(relation) if self.explicit else ():
+        for root in self._isolated(relation) if self.options.explicit else ():
             try:
                 value = value_at(root, self.start)
             except TooHard:
@@ -117,12 +131,12 @@ def _shortest(e: Expr, x: Symbol) -> Expr:
     inverses = asin, acos, atan, asinh, acosh, atanh, log
     calls = [n for n in nodes(e) if n.is_Function and n.args[0].is_Add and n.args[0].has(*inverses)]
     expanded = e.xreplace({n: expand_trig(n, deep=False) for n in calls})
-    return min((polish(regroup(form)) for form in (e, collected(e, x), expanded)), key=cost)
+    return min((shortened(regroup(form)) for form in (e, collected(e, x), expanded)), key=cost)
 
 
 def _half_turns(angle: Expr) -> Expr:
     """Write a number that is a multiple of pi/2 as that multiple."""
-    if not angle.is_number:
+    if not angle.is_number or angle.has(Integral):
         return angle
     multiple = S.Pi / 2 * round(float(Point(0)(2 * angle / S.Pi).real))
     return multiple if is_zero(angle - multiple) else angle

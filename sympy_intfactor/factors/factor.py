@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import NamedTuple
 
 from sympy.core import Expr, S
 
 from ..algebra.calculus import diff, minus, plus, times
 from ..algebra.operators import Linear
-from ..algebra.probes import is_zero
+from ..algebra.probes import determinant, is_zero
 from ..integration import potential
 from ..lie.symmetries import Symmetry
 from ..ode.equation import Equation
-
-
-class NoFactor(Exception):
-    """A method does not apply. The message names the condition that failed."""
+from ..steps import Step
+from .paper.exactness import NoFactor, first_integral_from
 
 
 class Superposition(NamedTuple):
@@ -46,6 +45,10 @@ class Factor:
     def of(cls, integral: Expr, mu: Expr, case: str, symmetry: Symmetry | None = None) -> Factor:
         """Return the factor of a first integral that is already known."""
         return cls(mu, case, lambda: integral, symmetry)
+
+
+# What a method yields: candidates, steps to tell, and the condition that fails.
+Search = Iterator[Factor | Step | NoFactor]
 
 
 def gradient(equation: Equation, mu: Linear) -> list[Linear]:
@@ -81,6 +84,8 @@ def partials(equation: Equation, mu: Expr) -> list[Expr]:
 
 def first_integral(equation: Equation, mu: Expr) -> Expr:
     """Return R with dR/dx = mu*(y^(n) - phi)."""
+    if equation.order == 2:
+        return first_integral_from(equation, mu)
     derivatives = partials(equation, mu)
     by_x = minus(S.Zero, plus(*map(times, derivatives, equation.flow)))
     return potential({**dict(zip(equation.jet[::-1], derivatives[::-1])), equation.x: by_x})
@@ -90,14 +95,5 @@ def independent(equation: Equation, factors: Sequence[Factor]) -> bool:
     """Tell whether the first integrals of ``factors`` are functionally independent."""
     if len(factors) < 2:
         return True
-    rows = [partials(equation, factor.mu) for factor in factors]
-    while rows:
-        pivots = rows.pop()
-        j = next((j for j, entry in enumerate(pivots) if not is_zero(entry)), None)
-        if j is None:
-            return False
-        rows = [
-            [minus(times(a, pivots[j]), times(b, row[j])) for a, b in zip(row, pivots)]
-            for row in rows
-        ]
-    return True
+    columns = zip(*(partials(equation, factor.mu) for factor in factors))
+    return not all(is_zero(determinant(rows)) for rows in combinations(columns, len(factors)))

@@ -17,26 +17,34 @@ from ..algebra.forms import coefficients, factors
 from ..algebra.operators import Block, Linear, monomials, solutions
 from ..algebra.probes import depends_on
 from ..integration import exp_integral
-from ..limits import TooHard
+from ..limits import POLYNOMIAL_ANSATZ_NODES, POLYNOMIAL_ANSATZ_ORDER, TooHard
 from ..ode.equation import Equation
-from .factor import Factor, NoFactor, conditions, is_factor
-
-MOST_NODES = 150
-MOST_ORDER = 4
+from .factor import Factor, Search, conditions, is_factor
+from .paper.exactness import NoFactor
 
 
-def factors_polynomial(equation: Equation) -> Iterator[Factor]:
+def factors_polynomial(equation: Equation) -> Search:
+    """Find factors that are polynomials in y', with coefficients from an ansatz in x and y.
+
+    >>> from sympy import Function, Symbol, dsolve
+    >>> x = Symbol("x")
+    >>> y = Function("y")(x)
+    >>> eq = y.diff(x, 2) + 2*y.diff(x)/x + y**5
+    >>> dsolve(eq, hint="2nd_intfactor_polynomial_Integral")[0].lhs
+    Integral(1/sqrt(C1 - 4*u**6 + 3*u**2), (u, sqrt(x)*y(x)))
+    """
     if is_factor(equation, equation.leading):
         yield Factor(equation.leading, "the equation is exact")
-    if size(equation.phi) > MOST_NODES or equation.order > MOST_ORDER:
-        raise NoFactor("the equation is too large for an ansatz")
+    if size(equation.phi) > POLYNOMIAL_ANSATZ_NODES or equation.order > POLYNOMIAL_ANSATZ_ORDER:
+        yield NoFactor("the equation is too large for an ansatz")
+        return
     variables = equation.variables
     for gauges, powers in _ansatzes(equation):
         blocks = [Block(conditions(equation, Linear.unknown(variables, g)), powers) for g in gauges]
         with suppress(TooHard):
             for parts in solutions(blocks, variables):
                 yield Factor(normal(plus(*map(times, gauges, parts))), "a polynomial ansatz")
-    raise NoFactor("no polynomial of the ansatz satisfies the conditions on a factor")
+    yield NoFactor("no polynomial of the ansatz satisfies the conditions on a factor")
 
 
 def _ansatzes(equation: Equation) -> Iterator[tuple[list[Expr], list[Monomial]]]:

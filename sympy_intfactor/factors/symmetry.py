@@ -1,4 +1,8 @@
-"""Factors from point symmetries."""
+"""Factors from point symmetries, by Lie's reduction and Jacobi's last multiplier.
+
+See P. J. Olver, Applications of Lie Groups to Differential Equations, section 2.5, and
+E. T. Whittaker, Analytical Dynamics, chapter X.
+"""
 
 from __future__ import annotations
 
@@ -11,36 +15,37 @@ from sympy.core import Expr, S, Tuple
 from sympy.core.cache import cacheit
 from sympy.functions import exp
 
-from ..algebra.calculus import fresh, has, minus, over, plus, size, times
+from ..algebra.calculus import has, minus, over, size, times
 from ..algebra.field import normal
 from ..algebra.forms import factors
 from ..algebra.levels import simplest_level
 from ..algebra.operators import eigenvalues
-from ..algebra.probes import depends_on, is_zero
-from ..lie.coordinates import canonical_coordinates
+from ..algebra.probes import depends_on, determinant, is_zero
+from ..first_order.classes import canonical_coordinates, first_order_integrals
 from ..lie.symmetries import Symmetry, ansatz, point_symmetries
-from ..limits import TooHard
+from ..limits import SYMMETRIES_TRIED, SYMMETRY_ANSATZ_NODES, SYMMETRY_DEGREE, TooHard
 from ..ode.equation import Equation
-from ..steps import note
-from .factor import Factor, NoFactor, first_integral
-from .invariants import by_invariants, first_order_integrals
-
-MOST_NODES = 600
-DEGREE = 4
+from ..ode.symbols import Parameter
+from ..steps import Step
+from .factor import Factor, Search, first_integral
+from .missing_variable import by_invariants
+from .paper.exactness import NoFactor
 
 
 @cacheit
 def symmetries(equation: Equation) -> tuple[Symmetry, ...]:
     """Return the point symmetries that the ansatz finds, simplest first."""
-    if size(equation.phi) > MOST_NODES:
+    if size(equation.phi) > SYMMETRY_ANSATZ_NODES:
         return ()
     found: list[Symmetry] = []
     try:
-        found += islice(point_symmetries(equation, DEGREE), 8)
-        for gauges in _gauges(equation, found) if len(found) < 2 else ():
+        found += islice(point_symmetries(equation, SYMMETRY_DEGREE), 8)  # the most at order 2
+        if len(found) >= 2:
+            return tuple(found)
+        for gauges in _gauges(equation, found):
             found += [
                 s
-                for s in islice(point_symmetries(equation, 2, gauges), 3)
+                for s in islice(point_symmetries(equation, 2, gauges), SYMMETRIES_TRIED)
                 if not any(_parallel(equation, s, known) for known in found)
             ]
     except TooHard:
@@ -55,7 +60,7 @@ def _gauges(equation: Equation, known: list[Symmetry]) -> Iterator[list[Expr]]:
     so has a factor exp(k x) or x**k.
     """
     x, y = equation.x, equation.y
-    k = fresh("k", equation.phi)
+    k = Parameter("k")
     for xi, eta in known[:1]:
         if not has(xi, y) and xi != 0 and not has(eta, x) and (xi == 1 or not has(xi / x, x)):
             gauge = exp(k * x) if xi == 1 else x**k
@@ -98,12 +103,6 @@ def _solvable_pairs(
             yield c, a
 
 
-def _determinant(equation: Equation, a: Symmetry, b: Symmetry) -> Expr:
-    top, u, v = (S.One, *equation.flow), a.prolonged(equation), b.prolonged(equation)
-    minors = (minus(times(u[i - 2], v[i - 1]), times(u[i - 1], v[i - 2])) for i in range(3))
-    return plus(*map(times, top, minors))
-
-
 def _integral(equation: Equation, symmetry: Symmetry, mu: Expr) -> Expr:
     """The integral is a function of two invariants, and is easier to find in those."""
     with suppress(TooHard):
@@ -113,21 +112,32 @@ def _integral(equation: Equation, symmetry: Symmetry, mu: Expr) -> Expr:
     return simplest_level(first_integral(equation, mu), *reversed(equation.variables))
 
 
-def factors_symmetry(equation: Equation) -> Iterator[Factor]:
+def factors_symmetry(equation: Equation) -> Search:
+    """Find a factor from two symmetries with [X1, X2] = k X1, or from the invariants of one.
+
+    >>> from sympy import Function, Symbol, dsolve
+    >>> x = Symbol("x")
+    >>> y = Function("y")(x)
+    >>> dsolve(x**4*y.diff(x, 2) + (x*y.diff(x) - y)**3, hint="2nd_intfactor_symmetry")
+    Eq(y(x), x*(C2 - asin(C1/x)))
+    """
     found = symmetries(equation)
     if not found:
-        raise NoFactor("the ansatz finds no point symmetry")
+        yield NoFactor("the ansatz finds no point symmetry")
+        return
     for symmetry in found:
-        note("Point symmetry (xi, eta)", Tuple(*symmetry))
-    for first, second in islice(_solvable_pairs(equation, found), 3):
-        delta = _determinant(equation, first, second)
+        yield Step("Point symmetry (xi, eta)", Tuple(*symmetry))
+    for first, second in islice(_solvable_pairs(equation, found), SYMMETRIES_TRIED):
+        delta = determinant(
+            [(S.One, *equation.flow), first.prolonged(equation), second.prolonged(equation)]
+        )
         if not is_zero(delta):
             characteristic = first.eta - equation.jet[1] * first.xi
             mu = normal(over(characteristic, delta))
             yield Factor(mu, "two symmetries", partial(_integral, equation, first, mu), first)
-    for symmetry in found[:3]:
+    for symmetry in found[:SYMMETRIES_TRIED]:
         try:
             yield from by_invariants(equation, symmetry, "the invariants of one symmetry")
         except TooHard:
             continue
-    raise NoFactor("the first-order equation of the symmetry's invariants is of no known class")
+    yield NoFactor("the first-order equation of the symmetry's invariants is of no known class")

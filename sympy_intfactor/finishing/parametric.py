@@ -6,18 +6,16 @@ from collections.abc import Iterator
 
 from sympy.core import Expr, Symbol, Tuple
 
-from ..algebra.calculus import diff, fresh, has, size
+from ..algebra.calculus import diff, has, size
 from ..algebra.field import normal
 from ..algebra.isolation import isolate
 from ..algebra.levels import simplest_level
 from ..algebra.probes import is_zero
-from ..answers.constants import tidy
 from ..first_order.classes import first_order_integral
+from ..limits import PARAMETRIC_NODES
 from ..ode.equation import Equation
 from ..ode.relation import Relation
-from ..ode.scope import constant
-
-MOST_NODES = 60
+from ..ode.symbols import constant
 
 
 def along_slope(
@@ -31,7 +29,7 @@ def along_slope(
         roots = isolate(*level, v)
         for root in roots:
             gap = dv_dw - diff(root, w)
-            if has(root, p) and size(root) <= MOST_NODES and not is_zero(gap):
+            if has(root, p) and size(root) <= PARAMETRIC_NODES and not is_zero(gap):
                 found = first_order_integral(Equation(p, (w,), normal(diff(root, p) / gap)))
                 if found:
                     yield v, root, w, found[1]
@@ -39,21 +37,16 @@ def along_slope(
             return
 
 
-def parametrize(integral: Expr, equation: Equation) -> list[tuple[Expr, Expr]]:
-    """Return x and y as functions of a symbol t, for each branch that passes the check."""
+def curves(integral: Expr, equation: Equation) -> Iterator[Tuple]:
+    """Yield x and y as functions of the slope, for each branch."""
     x, y, p = equation.variables
-    t, found = fresh("t", integral), []
     for _v, root, w, second in along_slope(Relation(integral, constant(1)), x, y, p):
         for value in isolate(simplest_level(second, w, p), constant(2), w):
-            raw = (value, root.xreplace({w: value}))[:: 1 if w == x else -1]
-            for curve in (tidy(Tuple(*raw)), raw):
-                if _satisfies(equation, *curve):
-                    found.append(tuple(e.xreplace({p: t}) for e in curve))
-                    break
-    return found
+            other = root.xreplace({w: value})
+            yield Tuple(value, other) if w == x else Tuple(other, value)
 
 
-def _satisfies(equation: Equation, of_x: Expr, of_y: Expr) -> bool:
+def is_solution_curve(equation: Equation, of_x: Expr, of_y: Expr) -> bool:
     x, y, p = equation.variables
     speed, phi = diff(of_x, p), equation.phi.xreplace({x: of_x, y: of_y})
     return is_zero(diff(of_y, p) - p * speed) and is_zero(speed * phi - 1)

@@ -3,54 +3,57 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
 
-from sympy.core import Expr, Symbol
+from sympy.core import Add, Expr, Symbol
 from sympy.functions import LambertW, acos
 
 from ..algebra.calculus import has, size, split
 from ..algebra.field import normal
 from ..algebra.forms import square_root
-from ..algebra.isolation import isolate
+from ..algebra.isolation import isolate, linear_terms
 from ..algebra.levels import simplest_level
 from ..algebra.probes import is_zero, looks_negative
-from ..answers.forms import regroup
-from ..first_order.classes import first_order_integral
+from ..factors.symmetry import symmetries
+from ..first_order.classes import canonical_coordinates, first_order_integral
 from ..first_order.elementary import ELEMENTARY, elementary_integral, from_factor, separated
-from ..integration import Integrator, hold, integrate, integrate_root
-from ..lie.coordinates import canonical_coordinates
+from ..integration import hold, integrate_root
 from ..lie.symmetries import Symmetry
-from ..limits import TooHard
+from ..limits import MOST_BRANCHES, SLOPE_NODES, TooHard
 from ..ode.equation import Equation
-from ..ode.relation import Goal, Relation
-from ..steps import note
+from ..ode.relation import Relation
+from ..steps import Step
+from .candidates import Candidates, Constants
 from .elimination import eliminate
 from .parametric import along_slope
-
-MOST_NODES = 1500
-MOST_SLOPES = 4
 
 
 def slopes(level: Relation, p: Symbol) -> list[Expr]:
     roots = isolate(*level, p, unwieldy=True)
-    return roots if len(roots) <= MOST_SLOPES and sum(map(size, roots)) <= MOST_NODES else []
+    return roots if len(roots) <= MOST_BRANCHES and sum(map(size, roots)) <= SLOPE_NODES else []
 
 
+@dataclass(frozen=True)
 class Quadrature:
-    """The ways to finish one level set of a first integral of a second-order ``equation``.
+    """The ways to finish one level set of a first integral of a second-order ``equation``."""
 
-    Each yields groups of relations; one group is a candidate for the whole answer.
-    """
+    level: Relation
+    equation: Equation
+    constants: Constants
 
-    def __init__(self, level: Relation, equation: Equation, goal: Goal, last: Integrator) -> None:
-        self.level, self.equation, self.goal, self.last = level, equation, goal, last
+    def ways(self, symmetry: Symmetry | None) -> Iterator[Iterator[Candidates]]:
+        """Yield the ways, likeliest first. ``symmetry`` is known to keep the level set."""
+        if symmetry and not symmetry.is_shift():
+            yield self.by_symmetry(symmetry)
+        yield self._by_slopes(self.level, self.equation.variables, lambda e: e)
+        if symmetry is None:
+            others = (s for s in symmetries(self.equation) if not s.is_shift())
+            keeping = (s for s in others if is_zero(s.applied(self.equation, self.level.lhs)))
+            yield from map(self.by_symmetry, islice(keeping, 1))
+        yield self._by_parameter(self.level, self.equation.variables, lambda e: e)
 
-    def directly(self) -> Iterator[list[Relation]]:
-        return self._by_slopes(self.level, self.equation.variables, lambda e: e)
-
-    def parametrically(self) -> Iterator[list[Relation]]:
-        return self._by_parameter(self.level, self.equation.variables, lambda e: e)
-
-    def by_symmetry(self, symmetry: Symmetry) -> Iterator[list[Relation]]:
+    def by_symmetry(self, symmetry: Symmetry) -> Iterator[Candidates]:
         """A symmetry that keeps the level set makes it a quadrature in canonical coordinates."""
         try:
             c = canonical_coordinates(self.equation, symmetry)
@@ -59,74 +62,85 @@ class Quadrature:
             yield from self._by_multiplier(symmetry)
             return
         plane = (c.s, c.r) if c.slope_is_dr_ds else (c.r, c.s)
-        note("The symmetry has the invariant", c.up(c.r))
+        yield Candidates([], [Step("The symmetry has the invariant", c.up(c.r))])
         yield from self._by_slopes(level, (*plane, c.jet[0]), c.up)
         yield from self._by_parameter(level, (*plane, c.jet[0]), c.up)
 
-    def _by_multiplier(self, symmetry: Symmetry) -> Iterator[list[Relation]]:
+    def _by_multiplier(self, symmetry: Symmetry) -> Iterator[Candidates]:
         """Jacobi's multiplier over R_p is Lie's factor of the first-order equation."""
         x, y, p = self.equation.variables
         integrals = []
         for slope in slopes(self.level, p):
             mu = 1 / normal(symmetry.eta - symmetry.xi * slope)
-            integrals.append(from_factor(Equation(x, (y,), slope), mu, self.last))
-        note("The last multiplier makes the first-order equation exact")
-        yield self._levels(integrals)
+            integrals.append(
+                from_factor(Equation(x, (y,), slope), mu, self.constants.options.integrator)
+            )
+        yield self._levels(integrals, "The last multiplier makes the first-order equation exact")
 
-    def _levels(self, integrals: list[Expr]) -> list[Relation]:
+    def _levels(self, integrals: list[Expr], *texts: str) -> Candidates:
         lowered = Equation(self.equation.x, self.equation.jet[:1], self.equation.phi)
-        return [r for g in integrals for r in self.goal.levels(g, lowered, *self.level)]
+        levels = [r for g in integrals for r in self.constants.levels(g, lowered, *self.level)]
+        return Candidates(levels, [Step(text) for text in texts])
 
     def _by_slopes(
         self, level: Relation, variables: Sequence[Symbol], up: Callable[[Expr], Expr]
-    ) -> Iterator[list[Relation]]:
+    ) -> Iterator[Candidates]:
         x, y, p = variables
         found = slopes(level, p)
         opposite = len(found) == 2 and is_zero(found[0] + found[1])
         if opposite and (parts := separated(found[0] ** 2, Equation(x, (y,), found[0]))):
-            note("The first-order equation is separable")
             f, g = parts
             unit = (
                 1 / g if not has(g, y) else f if not has(f, x) else -1 if looks_negative(f) else 1
             )
             of_x, of_y = up(self._root(f / unit, x)), up(self._root(1 / (g * unit), y))
-            scale = split(of_y, self.goal.x, self.goal.y)[0]
+            scale = split(of_y, self.constants.x, self.constants.y)[0]
             # Either sign will do, so 1/sqrt(l/g) may become sqrt(g/l).
             inverse = square_root(scale**-2) * (-1 if scale.could_extract_minus_sign() else 1)
-            of_x, of_y = regroup(of_x * inverse), of_y / scale
-            yield self._levels([of_y - sign * of_x for sign in self.goal.signs(of_y, of_x)])
-        integrals = []
+            of_x, of_y = (
+                Add(
+                    *(
+                        normal(c * inverse) * t
+                        for c, t in linear_terms(of_x, self.constants.x, self.constants.y)
+                    )
+                ),
+                of_y / scale,
+            )
+            integrals = [of_y - sign * of_x for sign in self.constants.signs(of_y, of_x)]
+            yield self._levels(integrals, "The first-order equation is separable")
+        integrals, texts = [], []
         for slope in found:
             lowered = Equation(x, (y,), slope)
             if slope.has(LambertW, acos):
                 solved = elementary_integral(lowered, ELEMENTARY[:1], hold)
             else:
-                solved = first_order_integral(lowered, self.last)
+                solved = first_order_integral(lowered, self.constants.options.integrator)
             if solved is None:
                 return
-            note(f"The first-order equation is {solved[0]}")
+            texts.append(f"The first-order equation is {solved[0]}")
             integrals.append(up(solved[1]))
-        yield self._levels([self._readable(g) for g in integrals])
+        yield self._levels([self._readable(g) for g in integrals], *texts)
 
     def _readable(self, integral: Expr) -> Expr:
-        x, y = self.goal.x, self.goal.y
+        x, y = self.constants.x, self.constants.y
         return simplest_level(integral, y, x) if has(integral, y) else integral
 
     def _root(self, square: Expr, v: Symbol) -> Expr:
         return (
             integrate_root(square, v)
-            if self.last is integrate
-            else self.last(square_root(square), v)
+            if self.constants.options.evaluate
+            else self.constants.options.integrator(square_root(square), v)
         )
 
     def _by_parameter(
         self, level: Relation, variables: Sequence[Symbol], up: Callable[[Expr], Expr]
-    ) -> Iterator[list[Relation]]:
+    ) -> Iterator[Candidates]:
         group = []
         for *_, integral in along_slope(level, *variables):
             original = self.equation.jet[1]
-            for second in self.goal.levels(up(integral), self.equation, *self.level):
+            for second in self.constants.levels(up(integral), self.equation, *self.level):
                 group += eliminate(self.level, second, original, self.equation.y)
         if group:
-            note("The slope serves as a parameter, and is then eliminated")
-            yield group
+            yield Candidates(
+                group, [Step("The slope serves as a parameter, and is then eliminated")]
+            )

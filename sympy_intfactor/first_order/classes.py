@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import islice
 
 from sympy.core import Expr, S
@@ -10,15 +11,28 @@ from sympy.core.cache import cacheit
 from ..algebra.calculus import diff, minus, plus, times
 from ..algebra.field import normal
 from ..algebra.forms import coefficients, numerator_denominator
+from ..algebra.levels import simplest_level
 from ..algebra.operators import Block, Linear, monomials, solutions
 from ..algebra.probes import is_zero
 from ..integration import Integrator, integrate
-from ..lie.coordinates import Coordinates
+from ..lie.coordinates import Coordinates, coordinates_from
 from ..lie.symmetries import Symmetry, point_symmetries
 from ..limits import TooHard
 from ..linear.liouvillian import basis
 from ..ode.equation import Equation
 from .elementary import ELEMENTARY, elementary_integral, for_inverse, from_factor
+
+
+@cacheit
+def canonical_coordinates(equation: Equation, symmetry: Symmetry) -> Coordinates:
+    """Find the orbits of the symmetry, which solve a first-order equation."""
+    x, y, (xi, eta) = equation.x, equation.y, symmetry
+    if xi == 0 or eta == 0:
+        return coordinates_from(equation, symmetry, x if xi == 0 else y)
+    found = elementary_integral(Equation(x, (y,), normal(eta / xi)))
+    if found is None:
+        raise TooHard("the orbits of the symmetry are not known")
+    return coordinates_from(equation, symmetry, simplest_level(found[1], y, x))
 
 
 def by_symmetry(equation: Equation, symmetry: Symmetry, last: Integrator) -> Expr | None:
@@ -27,7 +41,7 @@ def by_symmetry(equation: Equation, symmetry: Symmetry, last: Integrator) -> Exp
     if is_zero(transversal):
         return None
     try:
-        coordinates = Coordinates(equation, symmetry)
+        coordinates = canonical_coordinates(equation, symmetry)
         w = coordinates.rate()
     except TooHard:
         return from_factor(equation, 1 / normal(transversal), last)
@@ -78,3 +92,8 @@ def first_order_integral(
 ) -> tuple[str, Expr] | None:
     """Return the class of the equation and a first integral, or None."""
     return elementary_integral(equation, CLASSES, last)
+
+
+def first_order_integrals(equation: Equation) -> Iterator[Expr]:
+    if found := first_order_integral(equation):
+        yield simplest_level(found[1], equation.y, equation.x)

@@ -7,17 +7,23 @@ from dataclasses import dataclass
 from functools import reduce
 from operator import add
 
-from sympy.core import Expr, S, Symbol
+from sympy.core import Basic, Expr, S, Symbol
 
 from ..algebra.calculus import diff, has, minus, plus, size, times
 from ..algebra.field import convert, normal
 from ..algebra.operators import Linear
 from ..algebra.probes import depends_on, is_zero
+from ..limits import ANSATZ_FUNCTIONS
 
 
 def total_derivative(e: Expr, x: Symbol, jet: Sequence[Expr]) -> Expr:
     """Differentiate by x, with each entry of ``jet`` the derivative of the one before."""
     return plus(diff(e, x), *(times(high, diff(e, low)) for low, high in zip(jet, jet[1:])))
+
+
+def order_in(e: Basic, jet: Sequence[Symbol]) -> int:
+    """Return the highest derivative that ``e`` holds, or -1 if it lacks even y."""
+    return max((k for k, v in enumerate(jet) if has(e, v)), default=-1)
 
 
 def euler_operator(e: Expr, x: Symbol, jet: Sequence[Symbol]) -> Expr:
@@ -71,11 +77,11 @@ class Equation:
     def is_linear(self) -> bool:
         return all(not depends_on(diff(self.phi, v), *self.jet) for v in self.jet)
 
-    def functions(self, most: int = 3) -> list[Expr]:
+    def functions(self) -> list[Expr]:
         """Return the shortest functions of x and y in the equation, for use in an ansatz."""
         kernels = convert(self.phi)[0].kernels
         found = [k for k in kernels if k.is_Function and not has(k, *self.jet[1:])]
-        return sorted((k for k in found if has(k, self.x, self.y)), key=size)[:most]
+        return sorted((k for k in found if has(k, self.x, self.y)), key=size)[:ANSATZ_FUNCTIONS]
 
     def conserves(self, integral: Expr) -> bool:
         return depends_on(integral, self.jet[-1]) and is_zero(self.total(integral))

@@ -1,12 +1,12 @@
-"""The user's ODE, split into equations in normal form."""
+"""The user's ODE, split into equations in normal form, with its conditions."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cached_property
 
-from sympy.core import Expr, S
+from sympy.core import Expr, S, Symbol
+from sympy.core.cache import cacheit
 from sympy.core.function import AppliedUndef
 from sympy.functions import exp
 
@@ -16,65 +16,77 @@ from ..algebra.forms import coefficients, factors
 from ..algebra.isolation import isolate
 from ..algebra.probes import depends_on
 from ..errors import Unsupported
-from ..limits import TooHard, last_resort_clock
-from ..steps import shown_through
+from ..limits import TooHard
+from .condition import Condition
 from .equation import Equation
-from .scope import Translation
+from .reading import read
+from .scope import Scope
 from .shape import check_limits
 
 
+@dataclass(frozen=True)
 class Problem:
-    """``expr = 0``, an ODE for ``func``. Raises `Unsupported` if it is beyond the limits."""
+    """``given = 0`` as the user wrote it, and ``expr = 0`` in the symbols of ``scope``.
 
-    def __init__(self, expr: Expr, func: AppliedUndef) -> None:
-        check_limits(expr)
+    ``parts`` are the factors of ``expr`` that can vanish, highest order first.
+    ``extras`` are other expressions of the user's, read in the same scope.
+    """
+
+    given: Expr
+    scope: Scope
+    expr: Expr
+    parts: tuple[Expr, ...]
+    conditions: tuple[Condition, ...]
+    extras: tuple[Expr, ...]
+
+    @staticmethod
+    @cacheit
+    def read(
+        given: Expr,
+        func: AppliedUndef,
+        conditions: tuple[Condition, ...] = (),
+        extras: tuple[Expr, ...] = (),
+    ) -> Problem:
+        """Raises `Unsupported` or `TooHard` for an ODE beyond the limits."""
+        data = [e for c in conditions for e in (c.point, c.value)]
+        for e in (given, *data, *extras):
+            check_limits(e)
         if len(func.args) != 1 or not func.args[0].is_Symbol:
             raise Unsupported(f"{func} is not a function of one symbol")
-        self.given, self.func = expr, func
-        self.names = Translation(func)
-        try:
-            self.expr = self.names(expr)
-            for v in symbols_of(self.expr) & {self.names.x, *self.names.jet}:
-                diff(self.expr, v)  # fails for a function without a known derivative
-        except TooHard as error:
-            raise Unsupported(str(error)) from None
-        self.x, self.jet = self.names.x, self.names.jet
-
-    @contextmanager
-    def at_work(self) -> Iterator[None]:
-        with last_resort_clock(), shown_through(self.names.restore):
-            yield
-
-    @cached_property
-    def parts(self) -> list[Expr]:
-        """The factors of the equation that can vanish, highest order first."""
-        try:
-            found = [
-                f
-                for f, k in factors(self.expr)
-                if k > 0 and has(f, *self.jet) and not isinstance(f, exp)
-            ]
-        except TooHard as error:
-            raise Unsupported(str(error)) from None
-        return sorted(found, key=lambda f: -self.names.order(f))
+        scope, (expr, *rest) = read(func, [given, *data, *extras])
+        for v in symbols_of(expr) & {scope.x, *scope.jet}:
+            diff(expr, v)  # fails for a function without a known derivative
+        parts = [f for f, k in factors(expr) if k > 0 and has(f, *scope.jet) and f.func != exp]
+        parts.sort(key=lambda f: -scope.order(f))
+        inside = map(Condition, (c.order for c in conditions), rest[::2], rest[1::2])
+        return Problem(given, scope, expr, tuple(parts), tuple(inside), tuple(rest[len(data) :]))
 
     @property
     def order(self) -> int:
-        return self.names.order(self.parts[0]) if self.parts else 0
+        return self.scope.order(self.parts[0]) if self.parts else 0
+
+    @property
+    def x(self) -> Symbol:
+        return self.scope.x
+
+    @property
+    def jet(self) -> tuple[Symbol, ...]:
+        """The unknown and its derivatives, with the highest one."""
+        return self.scope.jet[: self.order + 1]
 
     def is_product(self) -> bool:
         return len(self.parts) > 1
 
     def has_linear_parts_only(self) -> bool:
         """Tell whether each factor that holds a derivative is a linear ODE."""
-        parts = (f for f in self.parts if self.names.order(f) > 0)
+        parts = (f for f in self.parts if self.scope.order(f) > 0)
         return not any(
             depends_on(diff(f, v), *self.jet) for f in parts for v in self.jet if has(f, v)
         )
 
     def branches(self, part: Expr) -> list[Equation]:
         """Solve one part for its highest derivative."""
-        n = self.names.order(part)
+        n = self.scope.order(part)
         top = self.jet[n]
         try:
             if linear := coefficients(part, top, 1):
@@ -90,5 +102,5 @@ class Problem:
     @cached_property
     def equations(self) -> list[Equation]:
         """The branches of the highest order."""
-        top = [f for f in self.parts if self.names.order(f) == self.order > 0]
+        top = [f for f in self.parts if self.scope.order(f) == self.order > 0]
         return [equation for part in top for equation in self.branches(part)]

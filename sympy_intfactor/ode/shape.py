@@ -7,10 +7,7 @@ from sympy.core.function import AppliedUndef, Derivative
 
 from ..algebra.calculus import nodes
 from ..errors import Unsupported
-
-MOST_NODES = 4000
-MOST_DEPTH = 40
-MOST_EXPONENT = 100
+from ..limits import INPUT_DEPTH, INPUT_EXPONENT, INPUT_NODES
 
 
 def check_limits(e: Basic) -> None:
@@ -19,12 +16,12 @@ def check_limits(e: Basic) -> None:
     while stack:
         node, depth = stack.pop()
         seen += 1
-        if seen + len(node.args) > MOST_NODES:
-            raise Unsupported(f"the equation has more than {MOST_NODES} nodes")
-        if depth > MOST_DEPTH:
-            raise Unsupported(f"the equation is nested more than {MOST_DEPTH} deep")
-        if node.is_Pow and node.exp.is_Number and abs(node.exp) > MOST_EXPONENT:
-            raise Unsupported(f"the equation has an exponent above {MOST_EXPONENT}")
+        if seen + len(node.args) > INPUT_NODES:
+            raise Unsupported(f"the equation has more than {INPUT_NODES} nodes")
+        if depth > INPUT_DEPTH:
+            raise Unsupported(f"the equation is nested more than {INPUT_DEPTH} deep")
+        if node.is_Pow and node.exp.is_Number and abs(node.exp) > INPUT_EXPONENT:
+            raise Unsupported(f"the equation has an exponent above {INPUT_EXPONENT}")
         if not isinstance(node, Derivative):
             stack += [(a, depth + 1) for a in node.args]
         elif not isinstance(node.expr, AppliedUndef):

@@ -72,8 +72,8 @@ def _install() -> None:
     from sympy.solvers.ode import ode, single
 
     from ..hints import SOLVERS
-    from .guard import guarded_match
     from .routing import Request, claim
+    from .stock_hints import guarded_match
 
     desolve, helper_simplify = ode._desolve, ode._helper_simplify
     stock_matches = single.SingleODESolver.matches

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from sympy.core import Expr, Tuple
@@ -12,15 +12,15 @@ from sympy.core.relational import Equality
 from sympy.series.order import Order
 from sympy.solvers.ode.single import SingleODEProblem
 
-from ..errors import NotAnODE, OnlyReducedError, Unsupported
-from ..hints import SOLVERS, new_solver, solver_for
-from ..limits import TooHard
+from ..errors import OnlyReducedError, Unsupported
+from ..hints import SOLVERS, problem_of
+from ..limits import STOCK_CALLS, TooHard
 from ..ode.shape import check_limits, is_written_linear, unknowns, written_order
 from .all_hints import bounded_stock_results, listed, unlisted, with_our_results
-from .stock_hints import MOST_CALLS, bounded_stock_dsolve, is_stock_only, stock_dsolve
+from .stock_hints import bounded_stock_dsolve, is_stock_only, stock_dsolve
 
 if TYPE_CHECKING:
-    from ..solver import Solver
+    from ..ode.problem import Problem
 
 COLLECTIVE_HINTS = ("all", "all_Integral", "best")
 
@@ -39,7 +39,7 @@ def claim(eq: Any, func: Any, hint: str, options: dict[str, Any]) -> Request | N
     return Request(eq, func, hint, options)
 
 
-@dataclass
+@dataclass(frozen=True)
 class Request:
     """One call of ``dsolve``. ``options`` are its arguments but for ``simplify``."""
 
@@ -50,26 +50,30 @@ class Request:
     simplify: bool = True
 
     def answer(self, simplify: bool) -> Any:
-        self.simplify = simplify
+        return replace(self, simplify=simplify)._answer()
+
+    def _answer(self) -> Any:
+        from ..presentation import declined
+        from ..solver import Cause, Obstacle, read_problem
+
         if self.hint.removesuffix("_Integral") in SOLVERS:
             return self._named()
         if self.hint not in ("default", *COLLECTIVE_HINTS):
             return self._stock(self.hint)
         if is_written_linear(self.eq, self.func):
             return self._linear()
-        try:
-            solver = new_solver(self.eq, self.func)
-        except NotAnODE:
+        problem = read_problem(self.eq, self.func, self.options.get("ics"))
+        if isinstance(problem, Obstacle):
+            if problem.cause is Cause.NOT_AN_ODE:
+                return self._stock(self.hint)
+            raise declined(problem)
+        if problem.order < 2:
             return self._stock(self.hint)
-        except Unsupported as error:
-            raise NotImplementedError(f"Cannot solve this ODE: {error}") from None
-        if solver.problem.order < 2:
-            return self._stock(self.hint)
-        if solver.problem.has_linear_parts_only():
+        if problem.has_linear_parts_only():
             return self._linear()
         if self.hint in ("all", "all_Integral"):
             return self._all(bounded_stock_results(self.eq, self.func, self.hint, self.simplify))
-        return self._nonlinear(solver)
+        return self._nonlinear(problem)
 
     def _stock(self, hint: str) -> Any:
         return stock_dsolve(self.eq, self.func, hint=hint, simplify=self.simplify, **self.options)
@@ -89,24 +93,32 @@ class Request:
             raise ValueError(f"ODE {shown} does not match hint {self.hint}")
         return unlisted(solver.solve(self.options.get("ics"), self.simplify, hint == self.hint))
 
-    def _ours(self, solver: Solver) -> Any:
-        return unlisted(solver.solve(None, self.options.get("ics"), explicit=self.simplify))
+    def _ours(self, problem: Problem) -> Any:
+        from ..presentation import present
+        from ..solver import Options, solve
 
-    def _nonlinear(self, solver: Solver) -> Any:
+        return unlisted(present(solve(problem, Options(explicit=self.simplify)), problem))
+
+    def _nonlinear(self, problem: Problem) -> Any:
         try:
-            return self._ours(solver)
+            return self._ours(problem)
         except OnlyReducedError:
             raise
         except NotImplementedError:
             # SymPy knows a few more classes of the first-order ODE for y'.
-            equations = solver.problem.equations
+            equations = problem.equations
             if not self.options.get("ics") and equations and all(e.lacks(e.y) for e in equations):
                 with suppress(NotImplementedError, ValueError, TooHard):
                     hint = "nth_order_reducible"
-                    found = bounded_stock_dsolve(self.eq, self.func, MOST_CALLS // 4, hint=hint)
-                    if checked := list(filter(solver.confirms, listed(found))):
+                    found = bounded_stock_dsolve(self.eq, self.func, STOCK_CALLS // 4, hint=hint)
+                    if checked := [a for a in listed(found) if self._confirms(a)]:
                         return unlisted(checked)
             raise
+
+    def _confirms(self, answer: Equality) -> bool:
+        from ..solver import confirms
+
+        return confirms(answer, self.eq, self.func)
 
     def _linear(self) -> Any:
         """Stock hints come first. Ours replace only a series or a refusal."""
@@ -115,15 +127,19 @@ class Request:
             found = self._stock(self.hint)
         # The Bessel hint trips over symbolic exponents, and dsolve recurses on some floats.
         except (NotImplementedError, TypeError, RecursionError):
-            solver = solver_for(self._problem())
-            if solver is None or not any(solver.has_factor(c.method) for c in SOLVERS.values()):
+            problem = problem_of(self.eq, self.func, self.options.get("ics"))
+            if not problem or not any(
+                c(self._problem())._verify(self.func) for c in SOLVERS.values()
+            ):
                 raise
-            return self._all({}) if is_dict else self._ours(solver)
+            return self._all({}) if is_dict else self._ours(problem)
         if is_dict:
             return self._all(found)
-        if Tuple(*listed(found)).has(Order) and (solver := solver_for(self._problem())):
+        if Tuple(*listed(found)).has(Order) and (
+            problem := problem_of(self.eq, self.func, self.options.get("ics"))
+        ):
             with suppress(NotImplementedError):
-                return self._ours(solver)
+                return self._ours(problem)
         return found
 
     def _all(self, stock: dict[str, Any]) -> dict[str, Any]:

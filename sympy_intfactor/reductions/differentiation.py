@@ -10,11 +10,10 @@ from ..algebra.calculus import diff, fresh, has, size
 from ..algebra.field import normal
 from ..algebra.forms import coefficients, factors, numerator_denominator
 from ..algebra.isolation import isolate
+from ..limits import DIFFERENTIATED_NODES
 from ..ode.equation import Equation, total_derivative
 from ..ode.relation import Relation
-from ..ode.scope import constants_in
-
-MOST_NODES = 200
+from ..ode.symbols import constants_in
 
 
 def differentiated(ode: Expr, x: Symbol, jet: Sequence[Symbol]) -> Equation | None:
@@ -23,7 +22,7 @@ def differentiated(ode: Expr, x: Symbol, jet: Sequence[Symbol]) -> Equation | No
     It has none when the discriminant's own zeros solve the equation, as an envelope.
     """
     z = jet[2]
-    c, b, a = (size(ode) <= MOST_NODES and coefficients(ode, z, 2)) or (S.Zero,) * 3
+    c, b, a = (size(ode) <= DIFFERENTIATED_NODES and coefficients(ode, z, 2)) or (S.Zero,) * 3
     if a == 0:
         return None
     # With w = z + b/(2 a) the equation is w**2 = square, so that w' = w square'/(2 square).

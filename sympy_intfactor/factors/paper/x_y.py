@@ -1,91 +1,93 @@
-"""Factors mu(x, y), of y'' = a p**2 + b p + c. See section 2.1 of Cheb-Terrab and Roche."""
+"""Factors mu(x, y), of y'' = a p**2 + b p + c. See section 2.1 of the paper."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cache, partial
 
 from sympy.core import Expr
-from sympy.integrals.integrals import Integral
 
-from ...algebra.calculus import diff, has, nodes
-from ...algebra.field import normal
-from ...algebra.forms import coefficients, without
-from ...algebra.levels import simplest_level
-from ...algebra.probes import is_zero
-from ...integration import exp_integral, integrate, integrate_up_to_sign
-from ...limits import TooHard
-from ...linear.liouvillian import Basis, basis
 from ...ode.equation import Equation
-from ..factor import Factor, NoFactor, Superposition
+from .exactness import Candidate, NoFactor
+from .primitives import (
+    coefficients,
+    diff,
+    exp_integral,
+    is_zero,
+    linear_solutions,
+    normal,
+    without,
+)
 
 
-def factors_x_y(equation: Equation) -> Iterator[Factor]:
-    x, y, p = equation.variables
-    quadratic = is_zero(diff(equation.phi, p, p, p)) and coefficients(equation.phi, p, 2)
+def mu_x_y(equation: Equation) -> Iterator[Candidate | NoFactor]:
+    """Yield the factors mu(x, y), or the condition that fails."""
+    (x, y, p), Phi = equation.variables, equation.phi
+    quadratic = is_zero(diff(Phi, p, p, p)) and _quadratic(equation)
     if not quadratic:
-        raise NoFactor("the equation is not quadratic in the first derivative")
-    c, b, a = quadratic
+        yield NoFactor("the equation is not quadratic in the first derivative")
+        return
+    _, b, a = quadratic
     if is_zero(2 * diff(a, x) - diff(b, y)):
-        yield from case_b(equation, a, b, c)
+        yield from two_factors(equation)
     else:
-        yield case_a(equation, a, b, c)
+        yield one_factor(equation)
 
 
-def case_a(equation: Equation, a: Expr, b: Expr, c: Expr) -> Factor:
-    """2 a_x - b_y is not zero: there is at most one factor."""
-    x, y, _ = equation.variables
+def one_factor(equation: Equation) -> Candidate | NoFactor:
+    """Case A of section 2.1: 2 a_x - b_y is not zero, and Upsilon is -mu_x/mu.
+
+    The paper prints Upsilon without its denominator.
+
+    >>> from sympy import symbols
+    >>> x, y, p = symbols("x y p")
+    >>> equation = Equation(x, (y, p), -p**2/y - p/x - 3*y*p/x)
+    >>> one_factor(equation).mu
+    x*y
+    """
+    (x, y, _), Phi = equation.variables, equation.phi
+    c, b, a = _quadratic(equation)
     varphi = diff(c, y) - a * c - diff(b, x)
-    upsilon = (diff(a, x, x) + diff(a, x) * b + diff(varphi, y)) / (2 * diff(a, x) - diff(b, y))
-    if not is_zero(diff(upsilon, y) - diff(a, x)):
-        raise NoFactor("in Case A, Upsilon_y differs from a_x")
-    if not is_zero(diff(upsilon, x) + varphi + b * upsilon - upsilon**2):
-        raise NoFactor("in Case A, Upsilon does not solve its Riccati equation")
-    in_y = exp_integral(-a, y, like=equation.phi)
-    rate = without(-upsilon - diff(in_y, x) / in_y, y)
-    return Factor(in_y * exp_integral(rate, x, like=equation.phi), "Case A")
+    Upsilon = (diff(a, x, x) + diff(a, x) * b + diff(varphi, y)) / (2 * diff(a, x) - diff(b, y))
+    if not is_zero(diff(Upsilon, y) - diff(a, x)):
+        return NoFactor("in Case A, Upsilon_y differs from a_x")
+    if not is_zero(diff(Upsilon, x) + varphi + b * Upsilon - Upsilon**2):
+        return NoFactor("in Case A, Upsilon does not solve its Riccati equation")
+    in_y = exp_integral(-a, y, like=Phi)
+    rate = without(-Upsilon - diff(in_y, x) / in_y, y)
+    return Candidate("Case A", in_y * exp_integral(rate, x, like=Phi))
 
 
-def case_b(equation: Equation, a: Expr, b: Expr, c: Expr) -> Iterator[Factor]:
-    """2 a_x = b_y: there are two factors, from a linear equation for nu(x)."""
+def two_factors(equation: Equation) -> Iterator[Candidate | NoFactor]:
+    """Case B of section 2.1: 2 a_x = b_y, and each solution nu(x) gives a factor.
+
+    >>> from sympy import symbols
+    >>> x, y, p = symbols("x y p")
+    >>> equation = Equation(x, (y, p), p**2/y)
+    >>> [found.mu for found in two_factors(equation) if isinstance(found, Candidate)]
+    [1/y, x/y]
+    """
     x, y, _ = equation.variables
+    c, b, a = _quadratic(equation)
     varphi = diff(c, y) - a * c
     if not is_zero(diff(a, x, x) - diff(a, x) * b - diff(varphi, y)):
-        raise NoFactor("in Case B, a_xx - a_x b - varphi_y is not zero")
+        yield NoFactor("in Case B, a_xx - a_x b - varphi_y is not zero")
+        return
+    in_y, A, B = equation_for_nu(equation)
+    for k, nu in enumerate(linear_solutions(A, B, x)):
+        yield Candidate("Case B", nu * in_y, k)
+    yield NoFactor("in Case B, the linear equation for nu(x) has no known solution")
+
+
+def equation_for_nu(equation: Equation) -> tuple[Expr, Expr, Expr]:
+    """Return mu/nu in Case B, and the coefficients of nu'' = A nu' + B nu."""
+    x, y, _ = equation.variables
+    c, b, a = _quadratic(equation)
     in_y = exp_integral(-a, y, like=equation.phi)
-    i = normal(-diff(in_y, x) / in_y)
-    first = without(2 * i - b, y)
-    second = without(varphi + i * (b - i) - diff(b - i, x), y)
-    # The integral u of in_y by y solves u'' = alpha u' + beta u + gamma, the adjoint of
-    # nu'' = first nu' + second nu. So nu is a homogeneous solution over the Wronskian.
-    alpha, beta = normal(-first), normal(second - diff(first, x))
-    solved = basis(alpha, beta, x)
-    if solved is None and (nu := basis(first, second, x)):
-        solved = nu.times(1 / nu.wronskian)
-    if solved is None:
-        raise NoFactor("in Case B, the linear equation for nu(x) has no known solution")
-    linearized = cache(partial(_superposition, equation, in_y, alpha, beta, solved))
-
-    def integral(k: int) -> Expr:
-        return simplest_level(linearized().integrals[k], *reversed(equation.variables))
-
-    for k in (0, 1):
-        mu = normal(solved[k] / solved.wronskian) * in_y
-        yield Factor(mu, "Case B", partial(integral, k), superposition=linearized)
+    i = normal(-diff(in_y, x) / in_y)  # the integral of a_x by y
+    B = diff(c, y) - a * c + i * (b - i) - diff(b - i, x)
+    return in_y, without(2 * i - b, y), without(B, y)
 
 
-def _superposition(
-    equation: Equation, in_y: Expr, alpha: Expr, beta: Expr, solved: Basis
-) -> Superposition:
-    x, y, p = equation.variables
-    u = integrate(in_y, y, [x]) if has(in_y, x) else integrate_up_to_sign(in_y, y)
-    if any(isinstance(e, Integral) and has(e.function, x) for e in nodes(u)):
-        raise TooHard("the integral by y depends on x")
-    slope, (one, two, wronskian) = normal(equation.total(u)), solved
-    gamma = without(equation.total(slope) - alpha * slope - beta * u, p, y)
-    driven = [integrate(h * gamma / wronskian, x) for h in (one, two)]
-    integrals = tuple(
-        normal(h / wronskian) * slope - normal(diff(h, x) / wronskian) * u - d
-        for h, d in zip((one, two), driven)
-    )
-    return Superposition(integrals, u, two * driven[0] - one * driven[1], (two, -one))
+def _quadratic(equation: Equation) -> list[Expr]:
+    """Return c, b and a; nothing if Phi is not a p**2 + b p + c."""
+    return coefficients(equation.phi, equation.jet[1], 2) or []

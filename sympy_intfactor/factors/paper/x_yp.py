@@ -1,183 +1,265 @@
-"""Factors mu(x, p). See section 2.2 of Cheb-Terrab and Roche.
+"""Factors mu(x, p). See section 2.2 of the paper.
 
-With a first integral F(x, p) + G(x, y), Upsilon = phi_y is -(G_xy + G_yy p)/mu. Each
-case of Lemma 3 finds the linear factor G_xy + G_yy p up to a function of x and y,
-mostly as p + q(x); the paper writes p'(x) for q. Lemma 2 supplies the rest of mu.
+With a first integral F(x, p) + G(x, y), Upsilon = Phi_y is -(G_xy + G_yy p)/mu. Each case of
+Lemma 3 finds that numerator up to a function of x and y, mostly as p + q(x); the paper writes
+p'(x) for q. That fixes mu up to a function of x, which Lemma 2 supplies.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 
 from sympy.core import Expr, S
 from sympy.functions import exp
 
-from ...algebra.calculus import diff, has, minus, over, times
-from ...algebra.field import normal
-from ...algebra.forms import (
-    coefficients,
-    factors,
-    numerator_denominator,
-    part_with,
+from ...ode.equation import Equation
+from .exactness import Candidate, NoFactor, is_integrating_factor
+from .primitives import (
+    depends_on,
+    diff,
+    exp_integral,
+    integrate,
+    is_zero,
+    linear_solutions,
+    normal,
     part_without,
+    particular_solution,
     without,
 )
-from ...algebra.probes import depends_on, is_zero
-from ...integration import exp_integral, integrate
-from ...linear.liouvillian import basis
-from ...ode.equation import Equation
-from ..factor import Factor, NoFactor, is_factor
-from ..invariants import missing_variable
-from .x_y import factors_x_y
+from .x_y import mu_x_y
 
 
-def factors_x_yp(equation: Equation) -> Iterator[Factor]:
-    if equation.lacks(equation.y):
-        yield from missing_variable(equation, equation.y)
-        yield from factors_without_y(equation)
-    else:
-        yield from factors_with_y(equation)
-
-
-def factors_without_y(equation: Equation) -> Iterator[Factor]:
-    """A first integral F(x, p) + k y leaves no y in the equation, and F_p in its denominator."""
-    p = equation.jet[1]
-    denominator = part_with(numerator_denominator(equation.phi)[1], p)
-    for k in range(4) if denominator != 1 else ():
-        mu = lemma_2(equation, denominator / p**k)
-        if mu is not None and is_factor(equation, mu):
-            yield Factor(mu, "the denominator")
-    raise NoFactor("a variable is missing, but the first-order equation is of no known class")
-
-
-def factors_with_y(equation: Equation) -> Iterator[Factor]:
-    """The paper's algorithm, for an equation that holds y."""
-    _, y, p = equation.variables
-    if equation.is_linear():
-        with suppress(NoFactor):  # mu(x) is a case of mu(x, y)
-            yield from factors_x_y(equation)
+def mu_x_yp(equation: Equation) -> Iterator[Candidate | NoFactor]:
+    """Yield the factors mu(x, p), or the condition that fails."""
+    (_, y, p), Phi = equation.variables, equation.phi
+    if not depends_on(Phi, y):
+        yield NoFactor("a variable is missing, but the first-order equation is of no known class")
+    elif equation.is_linear():
+        yield from mu_x_y(equation)  # mu(x) is a case of mu(x, y)
         yield lemma_1(equation)
-        return
-    upsilon, failed = diff(equation.phi, y), []
-    for case, linear_factor in lemma_3(equation, upsilon):
-        mu = lemma_2(equation, part_without(over(linear_factor, upsilon), p, y))
-        if mu is not None and is_factor(equation, mu):
-            yield Factor(mu, f"Case {case}")
-        failed.append(case)
-    cases = ", ".join(dict.fromkeys(failed))
-    raise NoFactor(f"no candidate of Lemma 3 (Case {cases}) passes Lemma 2 and the exactness test")
+    else:
+        yield NoFactor("no candidate of Lemma 3 passes Lemma 2 and the exactness test")
+        Upsilon = diff(Phi, y)
+        for case, numerator in lemma_3(equation, Upsilon):
+            if numerator is None:
+                continue
+            mu = lemma_2(equation, part_without(numerator / Upsilon, p, y))
+            if mu is not None and is_integrating_factor(equation, mu):
+                yield Candidate(f"Case {case}", mu)
 
 
-def lemma_1(equation: Equation) -> Factor:
-    """y'' = a p + b y + c has the factor (p - z')/b if b' = 2 a b, for any solution z."""
-    x, y, p = equation.variables
-    a, b = normal(diff(equation.phi, p)), normal(diff(equation.phi, y))
+def lemma_1(equation: Equation) -> Candidate | NoFactor:
+    """Lemma 1: y'' = a p + b y + c has the factor (p - z')/b if b' = 2 a b, for a solution z.
+
+    >>> from sympy import symbols
+    >>> x, y, p = symbols("x y p")
+    >>> equation = Equation(x, (y, p), y/x - p/(2*x))
+    >>> lemma_1(equation).mu
+    p*x
+    """
+    (x, y, p), Phi = equation.variables, equation.phi
+    a, b = normal(diff(Phi, p)), normal(diff(Phi, y))
     if not is_zero(diff(b, x) - 2 * a * b):
-        raise NoFactor("the equation is linear, and b' differs from 2 a b in Lemma 1")
-    c = without(equation.phi - a * p - b * y, y, p)
-    z = S.Zero
-    if depends_on(c / b, x) and (solved := basis(a, b, x)):
-        z = solved.particular(c, x)
-    return Factor((p - normal(diff(z, x))) / b, "Lemma 1")
+        return NoFactor("the equation is linear, and b' differs from 2 a b in Lemma 1")
+    c = without(Phi - a * p - b * y, y, p)
+    z = particular_solution(a, b, c, x) if depends_on(c / b, x) else None
+    return Candidate("Lemma 1", (p - normal(diff(z or S.Zero, x))) / b)
 
 
-def lemma_2(equation: Equation, f: Expr) -> Expr | None:
-    """Complete f(x, p) by the function of x that a factor would need."""
-    x, y, p = equation.variables
-    product = times(equation.phi, f)
-    phi_2 = diff(product, y, p)
-    if not is_zero(phi_2):
-        phi_1 = minus(diff(product, y), times(p, phi_2))
-        rate = over(minus(diff(phi_1, y), diff(phi_2, x)), phi_2)
-    elif depends_on(f, p):
-        phi_3, phi_4 = minus(S.Zero, diff(product, p)), diff(f, p)
-        rate = over(minus(diff(phi_3, p), diff(phi_4, x)), phi_4)
+def lemma_2(equation: Equation, F: Expr) -> Expr | None:
+    """Lemma 2: complete F(x, p) by the function of x that a factor would need.
+
+    The condition is necessary only, so the result must still pass the exactness test.
+
+    >>> from sympy import symbols
+    >>> x, y, p = symbols("x y p")
+    >>> lemma_2(Equation(x, (y, p), -y/x - p/(2*x)), p)
+    p*x
+    """
+    (x, y, p), Phi = equation.variables, equation.phi
+    varphi_2 = diff(Phi * F, y, p)
+    if not is_zero(varphi_2):
+        varphi_1 = diff(Phi * F, y) - p * varphi_2
+        rate = (diff(varphi_1, y) - diff(varphi_2, x)) / varphi_2
+    elif depends_on(F, p):
+        varphi_3, varphi_4 = -diff(Phi * F, p), diff(F, p)
+        rate = (diff(varphi_3, p) - diff(varphi_4, x)) / varphi_4
     else:
         return None
     if depends_on(rate, p, y):
         return None
-    return f * exp_integral(without(rate, p, y), x, like=equation.phi)
+    return F * exp_integral(without(rate, p, y), x, like=Phi)
 
 
-def lemma_3(equation: Equation, upsilon: Expr) -> Iterator[tuple[str, Expr]]:
-    """Yield each case that applies, with its candidate for G_xy + G_yy p."""
+def lemma_3(equation: Equation, Upsilon: Expr) -> Iterator[tuple[str, Expr | None]]:
+    """Lemma 3: yield each case that applies, with its candidate for G_xy + G_yy p."""
     x, y, p = equation.variables
-    h = over(diff(upsilon, y), upsilon)
-    if depends_on(h, p):
-        yield "A", case_a(equation, h)
+    H = diff(Upsilon, y) / Upsilon
+    if depends_on(H, p):
+        yield "A", case_a(equation, H)
         return
-    yield "B", S.One
-    yield "B", p
-    if depends_on(h, y):
-        case, q = "C", over(diff(h, x), diff(h, y))
-    elif is_zero(h):
-        case, q = "D", case_d(equation, upsilon)
-    elif not depends_on(h, x):
-        case, q = cases_e_f(equation, upsilon, without(h, x, y, p))
-    else:
-        return
-    if q is not None and not depends_on(q, y, p) and not is_zero(q):
-        # q is long, but p + q is usually a visible factor of Upsilon.
-        lines = (coefficients(f, p, 1) for f, k in factors(upsilon) if k > 0 and has(f, p))
-        seen = (c[0] / c[1] for c in lines if c and is_zero(minus(q, over(c[0], c[1]))))
-        yield case, p + without(next(seen, q), y, p)
+    for numerator in case_b(equation):
+        yield "B", numerator
+    if depends_on(H, y):
+        yield "C", case_c(equation, H)
+    elif is_zero(H):
+        yield "D", case_d(equation, Upsilon)
+    elif not depends_on(H, x):
+        C1 = without(H, x, y, p)
+        yield "E", case_e(equation, Upsilon, C1)
+        yield "F", case_f(equation, Upsilon, C1)
 
 
-def case_a(equation: Equation, h: Expr) -> Expr:
-    """h = Upsilon_y/Upsilon is a Moebius function of p, and the linear factor is its pole."""
-    p = equation.jet[1]
-    slope = diff(h, p)
-    if is_zero(diff(slope, p)) or not is_zero(diff(over(slope, diff(slope, p)), p) + S.Half):
-        raise NoFactor("in Case A, Upsilon_y/Upsilon is not a quotient of linear functions of y'")
-    h = normal(h)
-    return over(diff(h, p), diff(h, p, p))
+def case_a(equation: Equation, H: Expr) -> Expr | None:
+    """Case A: H = Upsilon_y/Upsilon is a Moebius function of p, whose pole is the numerator.
 
-
-def case_d(equation: Equation, upsilon: Expr) -> Expr | None:
-    """Upsilon does not depend on y."""
-    y = equation.y
-    big_lambda = without(1 / upsilon, y)
-    return _shift(equation, big_lambda, without(equation.phi * big_lambda - y, y), S.Zero)[1]
-
-
-def cases_e_f(equation: Equation, upsilon: Expr, k: Expr) -> tuple[str, Expr | None]:
-    """Upsilon is exp(k y) times a function of x and p."""
-    y = equation.y
-    big_lambda = without(k * exp(k * y) / upsilon, y)
-    direct, q = _shift(equation, big_lambda, without(equation.phi * big_lambda - exp(k * y), y), k)
-    return "E" if direct else "F", q
-
-
-def _shift(equation: Equation, lam: Expr, psi: Expr, k: Expr) -> tuple[bool, Expr | None]:
-    """Find q in Cases D (k = 0), E and F, and tell whether the first equation gave it.
-
-    gamma = Lambda q' + (p + q)(Lambda_x + k q Lambda + Psi_p) + Psi must be free of p, so
-    Lambda_p (q' + k q**2) + a q + b = 0. And gamma' is q in Case D, -k q gamma in Case F.
+    >>> from sympy import symbols
+    >>> x, y, p = symbols("x y p")
+    >>> equation = Equation(x, (y, p), x**2*y + x*y**2/p)
+    >>> normal(-2*case_a(equation, 2/(x*p + 2*y)))
+    (p*x + 2*y)/x
     """
-    x, _, p = equation.variables
-    lam_p, mixed = diff(lam, p), diff(lam, x) + diff(psi, p)
-    a = diff(mixed + k * p * lam, p)
-    b = diff(p * mixed + psi, p)
-    if is_zero(lam_p):
-        return True, None if is_zero(a) else over(-b, a)
-    a, b = over(a, lam_p), over(b, lam_p)
-    if depends_on(a, p):
-        return True, over(-diff(b, p), diff(a, p))
-    if depends_on(b, p):
-        return True, None
-    a, b = without(a, p), without(b, p)
-    gamma_1, gamma_0 = mixed + (k * p - a) * lam, p * mixed + psi - b * lam
-    coefficient = diff(gamma_1, x) - a * gamma_1 + (k * gamma_0 if k != 0 else -1)
-    rest = diff(gamma_0, x) - b * gamma_1
-    if not is_zero(coefficient):
-        return False, over(-rest, coefficient)
+    p = equation.jet[1]
+    if is_zero(diff(H, p, p)) or not is_zero(2 * diff(diff(H, p) / diff(H, p, p), p) + 1):
+        return None
+    H = normal(H)
+    return diff(H, p) / diff(H, p, p)
+
+
+def case_b(equation: Equation) -> tuple[Expr, Expr]:
+    """Case B: G_yy or G_xy is zero. Nothing tells which, so both are tried.
+
+    >>> from sympy import symbols
+    >>> x, y, p = symbols("x y p")
+    >>> equation = Equation(x, (y, p), -x - y/p)
+    >>> case_b(equation)
+    (1, p)
+    """
+    return S.One, equation.jet[1]
+
+
+def case_c(equation: Equation, H: Expr) -> Expr | None:
+    """Case C: G, and so H, is a function of y plus the integral of q.
+
+    >>> from sympy import symbols
+    >>> x, y, p = symbols("x y p")
+    >>> equation = Equation(x, (y, p), p**3/(x - y))
+    >>> case_c(equation, 2/(x - y))
+    p - 1
+    """
+    x, y, _ = equation.variables
+    return _numerator(equation, diff(H, x) / diff(H, y))
+
+
+def case_d(equation: Equation, Upsilon: Expr) -> Expr | None:
+    """Case D: Upsilon does not depend on y, and G is quadratic in it.
+
+    gamma is the integral of q. The paper's form of gamma' = q lacks a 2 before Lambda_x.
+
+    >>> from sympy import symbols
+    >>> x, y, p = symbols("x y p")
+    >>> equation = Equation(x, (y, p), (2*x + y)*(1 + p**2))
+    >>> case_d(equation, diff(equation.phi, y))
+    p + 2
+    """
+    (x, y, _), Phi = equation.variables, equation.phi
+    Lambda = without(1 / Upsilon, y)
+    gamma = _gamma(equation, Lambda, without(Phi * Lambda - y, y), S.Zero)
+    if (q := _from_gamma_p(equation, gamma)) is not None:
+        return _numerator(equation, q)
+    if (beta := _beta(equation, gamma)) is None:
+        return None
+    (a, b), (slope, rest) = beta, _eliminate(equation, gamma, beta, S.Zero)
+    if not is_zero(slope - 1):
+        return _numerator(equation, rest / (1 - slope))
     if not is_zero(rest):
-        return False, None
-    # A family of factors: any solution of q' + k q**2 + a q + b = 0 will do.
-    if k == 0:
-        weight = exp_integral(a, x)
-        return False, (1 if b == 0 else -integrate(b * weight, x)) / weight
-    solved = basis(-a, normal(-k * b), x)
-    u = solved and next(u for u in solved[:2] if depends_on(u, x))
-    return False, u and over(diff(u, x), k * u)
+        return None
+    # There is a family of factors, and any solution of q' + a q + b = 0 gives one.
+    weight = exp_integral(a, x)
+    return _numerator(equation, (1 if b == 0 else -integrate(b * weight, x)) / weight)
+
+
+def case_e(equation: Equation, Upsilon: Expr, C1: Expr) -> Expr | None:
+    """Case E: Upsilon_y/Upsilon is the constant C1, and gamma_p = 0 gives q.
+
+    >>> from sympy import exp, symbols
+    >>> x, y, p = symbols("x y p")
+    >>> equation = Equation(x, (y, p), p*(x*p + 1)*(exp(y) - 2)/(p*x**2 + p - 1))
+    >>> case_e(equation, diff(equation.phi, y), S.One)
+    p + 1/x
+    """
+    q = _from_gamma_p(equation, _exponential_gamma(equation, Upsilon, C1))
+    return None if q is None else _numerator(equation, q)
+
+
+def case_f(equation: Equation, Upsilon: Expr, C1: Expr) -> Expr | None:
+    """Case F: as Case E, but gamma_p = 0 only fixes q'. Then gamma' + C1 q gamma = 0 gives q.
+
+    >>> from sympy import exp, symbols
+    >>> x, y, p = symbols("x y p")
+    >>> equation = Equation(x, (y, p), 2*p**2 + p**3*(exp(2*y) - 2/x))
+    >>> case_f(equation, diff(equation.phi, y), S(2))
+    p + 1/(2*x)
+    """
+    x, gamma = equation.x, _exponential_gamma(equation, Upsilon, C1)
+    if (beta := _beta(equation, gamma)) is None:
+        return None
+    (a, b), (slope, rest) = beta, _eliminate(equation, gamma, beta, C1)
+    if not is_zero(slope):
+        return _numerator(equation, -rest / slope)
+    if not is_zero(rest):
+        return None
+    # There is a family of factors, and any solution of q' + C1 q**2 + a q + b = 0 gives one.
+    u = next((u for u in linear_solutions(-a, normal(-C1 * b), x) if depends_on(u, x)), None)
+    return u and _numerator(equation, diff(u, x) / (C1 * u))
+
+
+# The coefficients of q' + C1 q**2, of q and of 1, in a function gamma that is free of p.
+Gamma = tuple[Expr, Expr, Expr]
+
+
+def _gamma(equation: Equation, Lambda: Expr, Psi: Expr, C1: Expr) -> Gamma:
+    """gamma = ((p + q) Lambda)_x + C1 q (p + q) Lambda + ((p + q) Psi)_p."""
+    x, _, p = equation.variables
+    mixed = diff(Lambda, x) + diff(Psi, p)
+    return Lambda, mixed + C1 * p * Lambda, p * mixed + Psi
+
+
+def _exponential_gamma(equation: Equation, Upsilon: Expr, C1: Expr) -> Gamma:
+    """The paper subtracts C1 exp(C1 y) in Psi, which is right only for C1 = 1."""
+    y, Phi = equation.y, equation.phi
+    Lambda = without(C1 * exp(C1 * y) / Upsilon, y)
+    return _gamma(equation, Lambda, without(Phi * Lambda - exp(C1 * y), y), C1)
+
+
+def _from_gamma_p(equation: Equation, gamma: Gamma) -> Expr | None:
+    """Solve gamma_p = 0 for q, after a second derivative by p if that must remove q'."""
+    p = equation.jet[1]
+    Lambda_p, a, b = (diff(c, p) for c in gamma)
+    if not is_zero(Lambda_p):
+        a, b = diff(a / Lambda_p, p), diff(b / Lambda_p, p)
+    return None if is_zero(a) else -b / a
+
+
+def _beta(equation: Equation, gamma: Gamma) -> tuple[Expr, Expr] | None:
+    """Return a(x) and b(x), if gamma_p is Lambda_p times beta = q' + C1 q**2 + a q + b."""
+    p = equation.jet[1]
+    Lambda_p, a, b = (diff(c, p) for c in gamma)
+    if is_zero(Lambda_p) or depends_on(a / Lambda_p, p) or depends_on(b / Lambda_p, p):
+        return None
+    return without(a / Lambda_p, p), without(b / Lambda_p, p)
+
+
+def _eliminate(
+    equation: Equation, gamma: Gamma, beta: tuple[Expr, Expr], C1: Expr
+) -> tuple[Expr, Expr]:
+    """Write gamma' + C1 q gamma as slope*q + rest, by removing q' with beta = 0."""
+    x, Lambda, (a, b) = equation.x, gamma[0], beta
+    of_q, of_1 = gamma[1] - a * Lambda, gamma[2] - b * Lambda
+    return diff(of_q, x) - a * of_q + C1 * of_1, diff(of_1, x) - b * of_q
+
+
+def _numerator(equation: Equation, q: Expr) -> Expr | None:
+    """Return p + q, if q is a function of x that Case B has not covered."""
+    _, y, p = equation.variables
+    return None if depends_on(q, y, p) or is_zero(q) else p + without(q, y, p)

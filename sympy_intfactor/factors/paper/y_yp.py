@@ -1,37 +1,28 @@
-"""Factors mu(y, p), as factors mu(x, p) of the equation for the inverse function."""
+"""Factors mu(y, p), as factors mu(x, p) for the inverse function. See section 2.3 of the paper."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...algebra.field import normal
 from ...ode.equation import Equation
-from ..factor import Factor, Superposition
-from ..invariants import missing_variable
-from .x_yp import factors_with_y, factors_without_y
+from .exactness import Candidate, NoFactor
+from .primitives import (
+    normal,
+)
+from .x_yp import mu_x_yp
 
 
-def factors_y_yp(equation: Equation) -> Iterator[Factor]:
-    if equation.lacks(equation.x):
-        yield from missing_variable(equation, equation.x)
-    search = factors_without_y if equation.lacks(equation.x) else factors_with_y
-    for factor in search(equation.exchanged()):
-        yield _exchanged(equation, factor)
+def mu_y_yp(equation: Equation) -> Iterator[Candidate | NoFactor]:
+    """R(x, y, p) becomes R(y, x, 1/p), so that mu(x, p) becomes -mu(y, 1/p)/p**2.
 
-
-def _exchanged(equation: Equation, factor: Factor) -> Factor:
-    """R(x, y, p) becomes R(y, x, 1/p), so that mu becomes -mu(y, 1/p)/p**2."""
-    swap, integral, superposition = equation.exchange, factor.integral, factor.superposition
-
-    def swapped(original: Superposition) -> Superposition:
-        integrals, lhs, rhs, weights = original
-        return Superposition(
-            tuple(map(swap, integrals)), swap(lhs), swap(rhs), tuple(map(swap, weights))
-        )
-
-    return Factor(
-        normal(-swap(factor.mu) / equation.jet[1] ** 2),
-        factor.case,
-        integral and (lambda: swap(integral())),
-        superposition=superposition and (lambda: swapped(superposition())),
-    )
+    >>> from sympy import symbols
+    >>> x, y, p = symbols("x y p")
+    >>> equation = Equation(x, (y, p), p**2/y - x**2*y*p - 2*x*y**2)
+    >>> [found.mu for found in mu_y_yp(equation) if isinstance(found, Candidate)]
+    [-1/y]
+    """
+    p = equation.jet[1]
+    for found in mu_x_yp(equation.exchanged()):
+        if isinstance(found, Candidate):
+            found = found._replace(mu=normal(-equation.exchange(found.mu) / p**2))
+        yield found

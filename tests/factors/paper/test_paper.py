@@ -7,7 +7,7 @@ from oracle import a, assert_general, b, c, f, g, h, holds, is_null, j, listed, 
 from sympy import Integral, Rational, S, classify_ode, cos, dsolve, exp, sin, sqrt
 
 from sympy_intfactor import ReducedOrderWarning, integrating_factors
-from sympy_intfactor.factors.analysis import Analysis
+from sympy_intfactor.factors.analysis import factors_of
 from sympy_intfactor.factors.factor import is_factor
 from sympy_intfactor.factors.paper.x_yp import lemma_2
 from sympy_intfactor.ode.problem import Problem
@@ -18,9 +18,9 @@ HINTS = ("2nd_intfactor_x_y", "2nd_intfactor_x_yp", "2nd_intfactor_y_yp")
 
 def found(phi, method):
     """Return the case and the factor of each factor that the method finds for y'' = phi."""
-    problem = Problem(q - phi, y)
-    factors = Analysis(problem.equations[0]).factors(method)
-    return [(factor.case, problem.names.restore(factor.mu)) for factor in factors]
+    problem = Problem.read(q - phi, y)
+    factors = factors_of(problem.equations[0], method)
+    return [(factor.case, problem.scope.restore(factor.mu)) for factor in factors]
 
 
 def proportional(mu, other):
@@ -93,7 +93,7 @@ def test_the_second_equation_of_case_d():
 
 
 def test_lemma_2_is_not_sufficient():
-    (equation,) = Problem(q - y**2 - p**3, y).equations
+    (equation,) = Problem.read(q - y**2 - p**3, y).equations
     mu = lemma_2(equation, equation.jet[1])
     assert mu is not None
     assert not is_factor(equation, mu)

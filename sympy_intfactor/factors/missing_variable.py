@@ -5,40 +5,28 @@ A missing x or y is the symmetry of a shift.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 
-from sympy.core import Expr, S, Symbol, Tuple
-from sympy.core.relational import Equality
+from sympy.core import Expr, S, Symbol
 
 from ..algebra.calculus import diff
 from ..algebra.field import normal
-from ..algebra.levels import simplest_level
-from ..first_order.classes import first_order_integral
-from ..lie.coordinates import canonical_coordinates
+from ..first_order.classes import canonical_coordinates, first_order_integrals
 from ..lie.symmetries import Symmetry
 from ..ode.equation import Equation
-from ..steps import note
-from .factor import Factor
+from ..steps import Step
+from .factor import Factor, Search
 
 Integrals = Callable[[Equation], Iterable[Expr]]
 
 
-def first_order_integrals(equation: Equation) -> Iterator[Expr]:
-    if found := first_order_integral(equation):
-        yield simplest_level(found[1], equation.y, equation.x)
-
-
 def by_invariants(
     equation: Equation, symmetry: Symmetry, case: str, integrals: Integrals = first_order_integrals
-) -> Iterator[Factor]:
+) -> Search:
     coordinates = canonical_coordinates(equation, symmetry)
     reduced = coordinates.reduced()
     if reduced.order > 1:
-        names = Tuple(reduced.x, reduced.y)
-        note(
-            "The order drops in the invariants",
-            Equality(names, coordinates.up(names), evaluate=False),
-        )
+        yield Step("The order drops in the invariant", coordinates.up(reduced.y))
     top = coordinates.jet[-1]
     inner_slope = normal(diff(coordinates.up(top), equation.jet[-1]))
     for lowered in integrals(reduced):
@@ -48,7 +36,7 @@ def by_invariants(
 
 def missing_variable(
     equation: Equation, v: Symbol, integrals: Integrals = first_order_integrals
-) -> Iterator[Factor]:
+) -> Search:
     if v == equation.x:
         shift, case = Symmetry(S.One, S.Zero), "the independent variable is missing"
     else:

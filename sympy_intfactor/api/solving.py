@@ -1,0 +1,71 @@
+"""Other views of the driver's outcome than that of ``dsolve``."""
+
+from __future__ import annotations
+
+from sympy.core import Expr, Tuple
+from sympy.core.relational import Equality
+
+from ..explanation import Explanation
+from ..ode.outcome import Obstacle, Options
+from ..presentation import declined, equations, told
+from ..solver import solve
+from ..steps import Step
+from .arguments import as_problem
+
+
+def parametric_solution(
+    eq: Expr | Equality, func: Expr | None = None
+) -> list[tuple[Equality, Equality]]:
+    """Return the solution of a second-order ODE as x and y in terms of a parameter.
+
+    The parameter is the slope y'. It is called ``t`` unless that name is taken. The list
+    has one pair of equations for each branch. ``NotImplementedError`` says that no first
+    integral could be solved for x or for y.
+
+    >>> from sympy import Function, Symbol, sin
+    >>> from sympy_intfactor import parametric_solution
+    >>> x = Symbol("x")
+    >>> y = Function("y")(x)
+    >>> parametric_solution(y.diff(x, 2)*(1 - sin(y.diff(x))) - 1)
+    [(Eq(x, C1 + t + cos(t)), Eq(y(x), C2 + t**2/2 + t*cos(t) - sin(t)))]
+    """
+    problem = as_problem(eq, func)
+    if isinstance(problem, Obstacle):
+        raise declined(problem)
+    if problem.order != 2:
+        raise ValueError(f"eq must have order 2, not {problem.order}")
+    pairs = [
+        Tuple(
+            Equality(problem.x, s.abscissa, evaluate=False), Equality(*s.relation, evaluate=False)
+        )
+        for s in solve(problem, Options(parametric=True)).solutions
+    ]
+    if not pairs:
+        raise NotImplementedError("No first integral of eq gives a parametric solution")
+    return [tuple(problem.scope.restore(pair)) for pair in pairs]
+
+
+def explain(eq: Expr | Equality, func: Expr | None = None) -> Explanation:
+    """Solve ``eq``, and return the steps of that run as an :class:`Explanation`.
+
+    >>> from sympy import Function, Symbol
+    >>> from sympy_intfactor import explain
+    >>> x = Symbol("x")
+    >>> y = Function("y")(x)
+    >>> explain(y.diff(x, 2) - 2*y*y.diff(x))
+    1. Normal form: Eq(Derivative(y(x), (x, 2)), 2*y(x)*Derivative(y(x), x))
+    2. Method x_y, Case A: integrating factor: 1
+    3. First integral: -y(x)**2 + Derivative(y(x), x)
+    4. The first-order equation is separable
+    5. Answer: Eq(y(x), C1*tan(C1*x + C2))
+    """
+    problem = as_problem(eq, func)
+    if isinstance(problem, Obstacle):
+        return Explanation([Step(f"The methods decline: {problem.text}")], [])
+    outcome = solve(problem, Options())
+    steps, answers = told(outcome, problem), equations(outcome.relations, problem)
+    if not answers:
+        reductions = equations(outcome.reductions, problem)
+        steps += [Step("The equation is only reduced, to", r) for r in reductions]
+        steps += [] if reductions else [Step("No method solves the equation")]
+    return Explanation(steps, answers)

@@ -1,0 +1,52 @@
+"""The one table of methods, in the order in which they are tried."""
+
+from __future__ import annotations
+
+from collections.abc import Container
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..limits import INPUT_ORDER
+
+if TYPE_CHECKING:
+    from ..ode.equation import Equation
+    from .factor import Search
+
+
+class Method(NamedTuple):
+    """``function`` is named and not imported, so that it loads on first use."""
+
+    hint: str
+    name: str
+    solver: str  # the class in `hints`
+    function: str
+    orders: Container[int]
+    is_ansatz: bool  # too dear a way to look for a mere improvement of an answer
+
+    def search(self, equation: Equation) -> Search:
+        module, function = self.function.split(".")
+        return getattr(import_module(f"{__package__}.{module}"), function)(equation)
+
+
+_OTHER_ORDERS = (1, *range(3, INPUT_ORDER + 1))
+# fmt: off
+METHODS = (
+    Method("2nd_intfactor_x_y", "x_y", "IntegratingFactorXY",
+           "two_variables.factors_x_y", (2,), is_ansatz=False),
+    Method("2nd_intfactor_x_yp", "x_yp", "IntegratingFactorXYp",
+           "two_variables.factors_x_yp", (2,), is_ansatz=False),
+    Method("2nd_intfactor_y_yp", "y_yp", "IntegratingFactorYYp",
+           "two_variables.factors_y_yp", (2,), is_ansatz=False),
+    Method("2nd_intfactor_symmetry", "symmetry", "IntegratingFactorSymmetry",
+           "symmetry.factors_symmetry", (2,), is_ansatz=True),
+    Method("2nd_intfactor_polynomial", "polynomial", "IntegratingFactorPolynomial",
+           "polynomial.factors_polynomial", (2,), is_ansatz=True),
+    Method("nth_intfactor", "nth", "IntegratingFactorHigherOrder",
+           "higher_order.factors_higher_order", _OTHER_ORDERS, is_ansatz=True),
+)
+# fmt: on
+
+
+def methods_for(order: int, name: str | None = None) -> list[Method]:
+    """Return the methods for this order, or only the one with this name."""
+    return [m for m in METHODS if order in m.orders and name in (None, m.name)]

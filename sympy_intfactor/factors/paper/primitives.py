@@ -1,0 +1,40 @@
+"""All the computer algebra that the paper's methods need."""
+
+from __future__ import annotations
+
+from sympy.core import Expr, Symbol
+
+from ...algebra.calculus import diff
+from ...algebra.field import normal
+from ...algebra.forms import coefficients, part_without, without
+from ...algebra.probes import depends_on, is_zero
+from ...integration import exp_integral, integrate, potential
+from ...linear.adjoint import adjoint_basis
+from ...linear.liouvillian import basis
+
+__all__ = [
+    "coefficients",
+    "depends_on",
+    "diff",
+    "exp_integral",
+    "integrate",
+    "is_zero",
+    "linear_solutions",
+    "normal",
+    "part_without",
+    "particular_solution",
+    "potential",
+    "without",
+]
+
+
+def linear_solutions(a: Expr, b: Expr, x: Symbol) -> list[Expr]:
+    """Return two independent solutions of u'' = a u' + b u, or none."""
+    solved = adjoint_basis(a, b, x)
+    return [normal(u / solved.wronskian) for u in solved[:2]] if solved else []
+
+
+def particular_solution(a: Expr, b: Expr, c: Expr, x: Symbol) -> Expr | None:
+    """Return a solution of u'' = a u' + b u + c."""
+    solved = basis(a, b, x)
+    return solved and solved.particular(c, x)

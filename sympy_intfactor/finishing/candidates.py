@@ -1,0 +1,55 @@
+"""What finishing yields, and what it asks about the constants of integration."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sympy.core import Expr, Symbol
+
+from ..ode.equation import Equation
+from ..ode.outcome import Options, Outcome
+from ..ode.relation import Relation
+from ..steps import Step
+
+
+class Candidates(NamedTuple):
+    """The branches of one possible answer, not yet checked, and how they were found."""
+
+    relations: Sequence[Relation]
+    steps: Sequence[Step] = ()
+
+
+@dataclass(frozen=True)
+class Constants(ABC):
+    """How a solution of ``ode = 0`` gets its constants. ``jet`` runs to the highest derivative."""
+
+    ode: Expr
+    x: Symbol
+    jet: tuple[Symbol, ...]
+    options: Options
+
+    @property
+    def y(self) -> Symbol:
+        return self.jet[0]
+
+    @abstractmethod
+    def levels(self, integral: Expr, equation: Equation, *taken: Expr) -> list[Relation]:
+        """Return the level sets of a first integral on which the solution lies.
+
+        A new constant differs from those in ``equation`` and ``taken``.
+        """
+
+    def signs(self, of_y: Expr, of_x: Expr) -> list[Expr]:
+        """Return each sign for which ``of_y - sign*of_x`` may be the constant one."""
+        return [1, -1]
+
+    def anchored(self, e: Expr) -> Expr:
+        """Fix the lower limits of the integrals in ``e`` as `levels` does."""
+        return e
+
+    @abstractmethod
+    def answers(self, relations: Sequence[Relation]) -> Outcome:
+        """Return the distinct solutions among ``relations``, tidy and checked."""

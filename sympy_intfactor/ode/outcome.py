@@ -1,0 +1,116 @@
+"""What is asked of the driver, and all that comes of it. Failure is a value too."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+from sympy.core import Basic, Expr
+from sympy.integrals.integrals import Integral
+
+from ..integration import Integrator, hold, integrate
+from ..steps import Step
+from .relation import Relation
+
+
+@dataclass(frozen=True)
+class Options:
+    """``method`` names the one whose factor must lead to the answer; by default any may."""
+
+    method: str | None = None
+    explicit: bool = True
+    evaluate: bool = True
+    parametric: bool = False
+
+    @property
+    def integrator(self) -> Integrator:
+        """What does the last quadratures."""
+        return integrate if self.evaluate else hold
+
+
+@dataclass(frozen=True)
+class Solution:
+    """One branch: explicit, implicit or, with ``abscissa`` for x, in terms of a parameter."""
+
+    relation: Relation
+    abscissa: Expr | None = None
+    for_positive_data: bool = False
+
+
+class Cause(Enum):
+    DECLINED = auto()  # beyond a limit, or out of time
+    NOT_AN_ODE = auto()
+    MISSING_BRANCH = auto()
+    CONTRADICTION = auto()  # no solution meets the conditions
+    UNFITTED = auto()  # one may, but its constants were not found
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    cause: Cause
+    text: str = ""
+    relations: tuple[Relation, ...] = ()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """``reductions`` are level sets that could not be finished, lowest order first."""
+
+    solutions: tuple[Solution, ...] = ()
+    reductions: tuple[Relation, ...] = ()
+    obstacles: tuple[Obstacle, ...] = ()
+    steps: tuple[Step, ...] = ()
+
+    @staticmethod
+    def of(relations: Iterable[Relation]) -> Outcome:
+        return Outcome(tuple(map(Solution, relations)))
+
+    @staticmethod
+    def told(text: str, formula: Basic | None = None) -> Outcome:
+        return Outcome(steps=(Step(text, formula),))
+
+    @staticmethod
+    def failed(cause: Cause, text: str = "", relations: Iterable[Relation] = ()) -> Outcome:
+        return Outcome(obstacles=(Obstacle(cause, text, tuple(relations)),))
+
+    def __add__(self, other: Outcome) -> Outcome:
+        """Join the outcomes of two branches."""
+        return Outcome(
+            self.solutions + other.solutions,
+            self.reductions + other.reductions,
+            self.obstacles + other.obstacles,
+            self.steps + other.steps,
+        )
+
+    def __or__(self, other: Outcome) -> Outcome:
+        """Join the outcomes of two ways to one answer, and keep the better solutions."""
+        return replace(self + other, solutions=min(self, other, key=Outcome.rank).solutions)
+
+    def rank(self) -> tuple[bool, bool, bool, bool]:
+        """List the flaws, the gravest first."""
+        return (
+            not self.relations,
+            any(s.for_positive_data for s in self.solutions),
+            any(r.difference.has(Integral) for r in self.relations),
+            not all(r.is_explicit(r.lhs) for r in self.relations),
+        )
+
+    @property
+    def is_solved(self) -> bool:
+        return not any(self.rank()[:2])
+
+    @property
+    def is_closed_form(self) -> bool:
+        return not any(self.rank()[:3])
+
+    @property
+    def relations(self) -> list[Relation]:
+        """The solutions that need no parameter."""
+        return [s.relation for s in self.solutions if s.abscissa is None]
+
+    def with_relations(self, relations: Iterable[Relation]) -> Outcome:
+        return replace(self, solutions=tuple(map(Solution, relations)))
+
+    def obstacle(self, cause: Cause) -> Obstacle | None:
+        return next((o for o in self.obstacles if o.cause is cause), None)

@@ -1,0 +1,160 @@
+"""Rewrite the user's expressions in plain symbols, exact numbers and arbitrary functions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+from sympy.core import Basic, Expr, Float, Function, Rational, S, Symbol, Tuple
+from sympy.core.function import AppliedUndef, Derivative, Subs
+from sympy.core.mod import Mod
+from sympy.functions import (
+    Abs,
+    DiracDelta,
+    Heaviside,
+    Piecewise,
+    arg,
+    ceiling,
+    conjugate,
+    floor,
+    frac,
+    im,
+    re,
+    sign,
+)
+from sympy.integrals.integrals import Integral
+
+from ..algebra.calculus import arbitrary, diff, fresh, is_finite
+from ..errors import NotAnODE, Unsupported
+from ..limits import INPUT_ORDER, ROOT_INDEX
+from .equation import order_in, total_derivative
+from .scope import Scope
+from .symbols import Parameter
+
+_NOT_ANALYTIC = (
+    Abs,
+    sign,
+    Piecewise,
+    Heaviside,
+    DiracDelta,
+    floor,
+    ceiling,
+    frac,
+    Mod,
+    re,
+    im,
+    arg,
+    conjugate,
+)
+
+
+def _exact(number: Float) -> Rational:
+    """Return the fraction that was most likely meant: 1/3 for 0.333333333333333."""
+    decimal = Fraction(str(number))
+    simple = decimal.limit_denominator(1000)
+    meant = simple if abs(simple - decimal) <= abs(decimal) * Fraction(1, 10**14) else decimal
+    return Rational(meant.numerator, meant.denominator)
+
+
+def read(func: AppliedUndef, exprs: Iterable[Basic]) -> tuple[Scope, list[Expr]]:
+    """Return one scope for all ``exprs``, and each as it reads there. Raises `Unsupported`."""
+    reader = _Reader(func)
+    inside = [reader(e) for e in exprs]
+    names, parameters = frozenset(reader._names), tuple(reader.parameters.items())
+    return Scope(func, reader.x, reader.jet, parameters, names, reader.has_floats), inside
+
+
+class _Reader:
+    """Collects the parameters and the names that it meets."""
+
+    def __init__(self, func: AppliedUndef) -> None:
+        self.func = func
+        (variable,) = func.args
+        self.x = Symbol("x", positive=True) if variable.is_positive else Symbol("x")
+        y = Symbol("y", positive=True) if func.is_positive else Symbol("y")
+        # The Euler operator doubles the order.
+        self.jet = (y, *(Symbol(f"y{k}") for k in range(1, 2 * INPUT_ORDER + 2)))
+        self.has_floats = False
+        self.parameters: dict[Symbol, Expr] = {}
+        self._inside: dict[Basic, Expr] = {func: y, variable: self.x}
+        self._names = {func.func.__name__, variable.name}
+
+    def __call__(self, e: Basic) -> Expr:
+        if e not in self._inside:
+            self._inside[e] = self._translate(e)
+        return self._inside[e]
+
+    def _translate(self, e: Any) -> Expr:
+        if e.is_Float:
+            self.has_floats = True
+            return _exact(e)
+        if not isinstance(e, Expr) or not e.is_commutative or (e.is_Atom and not is_finite(e)):
+            raise Unsupported(f"{e} is not a finite scalar")
+        if e.is_Symbol:
+            return self._parameter(e)
+        if e.is_Number or e.is_NumberSymbol or e is S.ImaginaryUnit:
+            return e
+        if e.is_Pow:
+            n = self(e.exp)
+            too_fine = n.is_Rational and n.q > ROOT_INDEX
+            return self(e.base) ** (self._parameter(e.exp) if too_fine else n)
+        if e.is_Add or e.is_Mul:
+            return e.func(*map(self, e.args))
+        if isinstance(e, AppliedUndef):
+            if e.func == self.func.func:
+                raise NotAnODE(f"{e} is the unknown at another point")
+            self._names.add(e.func.__name__)
+            return arbitrary(e.func, (0,) * len(e.args))(*map(self, e.args))
+        if isinstance(e, Derivative):
+            return self._derivative(e)
+        if isinstance(e, (Subs, Integral)):
+            return self._binder(e)
+        if isinstance(e, Function) and not isinstance(e, _NOT_ANALYTIC):
+            return e.func(
+                *(Tuple(*map(self, a)) if isinstance(a, Tuple) else self(a) for a in e.args)
+            )
+        if e.has(*self.func.args, self.func.func):
+            raise Unsupported(f"{e.func.__name__} is not an analytic function")
+        return self._parameter(e)
+
+    def _derivative(self, e: Derivative) -> Expr:
+        value = self(e.expr)
+        for variable, times in e.variable_count:
+            v = self(variable)
+            if (
+                not times.is_Integer
+                or times + order_in(value, self.jet) > INPUT_ORDER
+                or not v.is_Symbol
+            ):
+                raise Unsupported(f"the order of a derivative is not a number up to {INPUT_ORDER}")
+            for _ in range(times):
+                value = total_derivative(value, v, self.jet) if v == self.x else diff(value, v)
+        return value
+
+    def _binder(self, e: Subs | Integral) -> Expr:
+        if isinstance(e, Subs):
+            value, limits = self(e.expr), list(zip(e.variables, e.point))
+        else:
+            value, limits = self(e.function), e.limits
+        for variable, *ends in limits:
+            v, points = self(variable), [self(end) for end in ends or [variable]]
+            if not v.is_Symbol or (v == self.x and order_in(value, self.jet) >= 0):
+                raise NotAnODE(f"{e} is not a function of {self.func} and its derivatives")
+            if isinstance(e, Subs):
+                value = value.xreplace({v: points[0]})
+            else:
+                u = fresh("u", value)
+                value = Integral(value.xreplace({v: u}), (u, *points))
+        return value
+
+    def _parameter(self, e: Expr) -> Expr:
+        """Name a parameter. A negative one becomes minus a positive one, for real forms."""
+        self._names.update(str(s) for s in e.free_symbols)
+        direction = -1 if e.is_nonpositive else 1
+        known = (s.name for s, value in self.parameters.items() if value == direction * e)
+        name = next(known, f"a{len(self.parameters) + 2}")
+        signed = e.is_nonnegative or e.is_nonpositive
+        symbol = Parameter(name, positive=True) if signed else Parameter(name)
+        self.parameters[symbol] = direction * e
+        return direction * symbol

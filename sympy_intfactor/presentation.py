@@ -1,0 +1,63 @@
+"""An `Outcome` in the user's names. This is the only place where one raises or warns."""
+
+from __future__ import annotations
+
+import logging
+import warnings
+from collections.abc import Iterable
+
+from sympy.core.relational import Equality
+
+from .errors import OnlyReducedError, ReducedOrderWarning
+from .ode.outcome import Cause, Obstacle, Outcome
+from .ode.problem import Problem
+from .ode.relation import Relation
+from .steps import Step, logger
+
+
+def present(outcome: Outcome, problem: Problem, reductions_will_do: bool = False) -> list[Equality]:
+    """Return the solutions. A named hint may return first integrals instead, with a warning."""
+    if logger.isEnabledFor(logging.INFO):
+        for step in told(outcome, problem):
+            logger.info("%s", step)
+    if outcome.relations:
+        if missing := sum(o.cause is Cause.MISSING_BRANCH for o in outcome.obstacles):
+            message = f"The answer lacks {missing} unsolved branches of {problem.given}"
+            warnings.warn(message, ReducedOrderWarning, stacklevel=2)
+        return equations(outcome.relations, problem)
+    error = _refusal(outcome, problem)
+    if reductions_will_do and isinstance(error, OnlyReducedError):
+        warnings.warn(str(error), ReducedOrderWarning, stacklevel=2)
+        return error.reductions
+    raise error
+
+
+def equations(relations: Iterable[Relation], problem: Problem) -> list[Equality]:
+    return [problem.scope.restore(Equality(*r, evaluate=False)) for r in relations]
+
+
+def told(outcome: Outcome, problem: Problem) -> list[Step]:
+    restore = problem.scope.restore
+    return [Step(text, None if e is None else restore(e)) for text, e in outcome.steps]
+
+
+def declined(obstacle: Obstacle) -> NotImplementedError:
+    return NotImplementedError(f"Cannot solve this ODE: {obstacle.text}")
+
+
+def _refusal(outcome: Outcome, problem: Problem) -> Exception:
+    ode = f"{problem.given} = 0"
+    if obstacle := outcome.obstacle(Cause.DECLINED):
+        return declined(obstacle)
+    if obstacle := outcome.obstacle(Cause.CONTRADICTION):
+        return ValueError(f"No solution of {ode} fits the conditions in ics: {obstacle.text}")
+    if obstacle := outcome.obstacle(Cause.UNFITTED):
+        shown = ", ".join(map(str, equations(obstacle.relations, problem)))
+        return NotImplementedError(f"Cannot fit the constants of {shown} to the conditions in ics")
+    if not outcome.reductions:
+        return NotImplementedError(f"Cannot solve {ode}: no integrating factor leads to a solution")
+    found = equations(outcome.reductions, problem)
+    message = f"Cannot solve {ode}, but it reduces to {' or '.join(map(str, found))}"
+    if outcome.solutions:
+        message += ". parametric_solution() gives the solution in terms of a parameter"
+    return OnlyReducedError(message, found)
