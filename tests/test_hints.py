@@ -3,7 +3,7 @@
 from sympy import Eq, Function, Symbol, checkodesol, classify_ode, cos, dsolve, sin, symbols, tan
 from sympy.testing.pytest import raises
 
-from sympy_intfactor import OnlyReducedError, first_integrals
+from sympy_intfactor import OnlyReducedError, first_integrals, is_exact
 
 x = Symbol("x")
 f = Function("f")
@@ -34,7 +34,9 @@ def test_symmetry():
 
 
 def test_polynomial():
-    _assert_solves(q - 2 * y * p, "2nd_intfactor_polynomial")
+    eq = y * q - 2 * p**2 - y**2
+    assert is_exact(eq) is False
+    _assert_solves(eq, "2nd_intfactor_polynomial")
 
 
 def test_higher_order():

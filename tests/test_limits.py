@@ -1,7 +1,7 @@
 import logging
 
 import pytest
-from oracle import p, q, x, y
+from oracle import assert_general, p, q, x, y
 from sympy import Add, besselj, classify_ode, dsolve, exp, sin
 
 from sympy_intfactor import integrating_factors, is_exact
@@ -44,7 +44,8 @@ def test_classification_past_a_limit():
 
 
 def test_below_the_limits_a_large_equation_is_solved():
-    assert dsolve(q - Add(*(y**k for k in range(101))))[0].has(y)
+    ode = q - Add(*(y**k for k in range(101)))
+    assert_general(ode, dsolve(ode))
 
 
 @pytest.mark.parametrize(

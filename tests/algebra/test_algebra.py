@@ -1,4 +1,5 @@
 import random
+from itertools import combinations
 
 import pytest
 from oracle import a, is_null, x
@@ -105,18 +106,28 @@ def test_the_rest_stays_unevaluated():
     "square", [1 / (a * x**2 - 1), 1 / (x**2 * (a - x**2)), x / (a - x)], ids=str
 )
 def test_roots_up_to_sign(square):
-    assert is_null(integrate_root(square, x).diff(x) ** 2 - square)
+    found = integrate_root(square, x)
+    assert not found.has(Integral)
+    assert is_null(found.diff(x) ** 2 - square)
 
 
 @pytest.mark.parametrize(
-    "e",
-    [log(x) - log(x + 1), x + sqrt(x**2 + 1), x**2 + a * x, x**a / x, x - log(1 + x), x**3 - 9 * x],
+    ("e", "count"),
+    [
+        (log(x) - log(x + 1), 1),
+        (x + sqrt(x**2 + 1), 1),
+        (x**2 + a * x, 2),
+        (x**a / x, 1),
+        (x - log(1 + x), 2),
+        (x**3 - 9 * x, 3),
+    ],
     ids=str,
 )
-def test_isolation(e):
+def test_isolation(e, count):
     roots = isolate(e, z, x, unwieldy=True)
-    assert roots
-    assert is_null(e.subs(x, roots[0]) - z)
+    assert len(roots) == count
+    assert all(is_null(e.subs(x, root) - z) for root in roots)
+    assert not any(is_null(one - other) for one, other in combinations(roots, 2))
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 from oracle import a, assert_general, f, h, is_null, n, p, q, x, y
 from sympy import Function, Lambda, S, Symbol, atan, cos, cosh, dsolve, exp, log, sin, sqrt, tan
 
-from sympy_intfactor import first_integrals, integrating_factors, reducible_ode
+from sympy_intfactor import explain, first_integrals, integrating_factors, reducible_ode
 
 X, U, P = (Symbol(name) for name in "XUP")
 OF_X = [S.One, X, X**2 + 1, exp(X), sqrt(X), f(X), cos(X), X**n]
@@ -15,10 +15,25 @@ OF_P = [P**2, P**3, log(P), atan(P), sqrt(1 + P**2), exp(P), h(P), P**n]
 SHIFTS = [X, -2 * X, X**2, a * X, log(X), sin(X)]
 
 
+def integral_of_case_f(rng):
+    """Build H(x, u) + exp(k (y + s(x))), with u = y' + s'.
+
+    The equation of Case E loses y', and Case F is needed, exactly when
+    H_x + (k u**2 - alpha(x) u) H_u = beta(x) u**2. For alpha = -m''/m' that is solved by
+    u/m' plus any function of m'/u + k m.
+    """
+    k, s, m = rng.choice([1, 2, -1]), rng.choice(SHIFTS[:4]), rng.choice([X, X**2, 1 / X])
+    u = P + s.diff(X)
+    invariant = m.diff(X) / u + k * m
+    return u / m.diff(X) + rng.choice([invariant, invariant**2, log(invariant)]) + exp(k * (U + s))
+
+
 def random_integral(kind, rng):
     pick = rng.choice
     if kind == "x_y":
         return pick(OF_X) * pick(OF_U) * P + pick(OF_X[1:]) * pick(OF_U)
+    if kind == "F":
+        return integral_of_case_f(rng)
     z = U + pick(SHIFTS)
     of_x_y = {
         "A": X * pick(OF_U) + U**2,
@@ -30,7 +45,7 @@ def random_integral(kind, rng):
     return pick(OF_X[1:]) * pick(OF_P) + of_x_y[kind]
 
 
-KINDS = [("x_y", "x_y"), *((method, case) for method in ("x_yp", "y_yp") for case in "ABCDE")]
+KINDS = [("x_y", "x_y"), *((method, case) for method in ("x_yp", "y_yp") for case in "ABCDEF")]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -46,6 +61,9 @@ def test_a_first_integral_is_found_again(method, kind, seed):
     for ours in found:
         assert not is_null(ours.diff(x).diff(q))
         assert is_null(ours.diff(x).subs(q, phi))
+    if kind == "F":
+        steps = explain(q - phi, y).steps
+        assert any(f"Method {method}," in step.text and "Case F" in step.text for step in steps)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -1,12 +1,15 @@
 """How the hints live inside dsolve and classify_ode."""
 
+import logging
+import re
+
 import pytest
 from oracle import Y, a, assert_general, b, f, holds, p, q, start, x, y
 from sympy import Eq, Function, I, Integral, Order, Symbol, classify_ode, cos, dsolve, exp, sin
 from sympy.solvers.ode.single import SingleODEProblem, SinglePatternODESolver, solver_map
 
 import sympy_intfactor
-from sympy_intfactor import ReducedOrderWarning, explain
+from sympy_intfactor import ReducedOrderWarning
 
 NO_SYMMETRY = q - p**2 / y + sin(x) * y * p + cos(x) * y**2
 HINT = "2nd_intfactor_y_yp"
@@ -28,10 +31,13 @@ def test_classification():
 
 
 @pytest.mark.parametrize("ode", [q + p**2 / y, q + x * p**2, q + sin(y), NO_SYMMETRY], ids=str)
-def test_the_first_hint_is_the_one_that_dsolve_tries(ode):
+def test_the_first_hint_is_the_one_that_dsolve_tries(ode, caplog):
     first = classify_ode(ode)[0]
-    used = next(step.text for step in explain(ode).steps if "integrating factor" in step.text)
-    assert used.startswith(f"Method {first.removeprefix('2nd_intfactor_')},")
+    with caplog.at_level(logging.INFO, "sympy_intfactor"):
+        answer = dsolve(ode)
+    used = re.search(r"Method (\w+),.*integrating factor", caplog.text)
+    assert first == f"2nd_intfactor_{used[1]}"
+    assert answer == dsolve(ode, hint=first)
 
 
 def test_only_true_products_are_factorable():
