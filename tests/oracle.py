@@ -162,7 +162,10 @@ def other_branches(ode, point):
     radicals = [e for e in ode.atoms(Pow) if not e.exp.is_integer and e.base.has(*JET)]
     logs = [e for e in ode.atoms(log) if e.has(*JET)]
     bases = sorted({e.args[0] for e in radicals + logs}, key=str)
-    for turns in itertools.product([0, 1, -1, 2, -2], repeat=len(bases)):
+    # A power such as 1/(n - 1) winds up to 51 times at the samples. Several bases share the effort.
+    reach = 51 if len(bases) == 1 else 2
+    windings = sorted(range(-reach, reach + 1), key=abs)
+    for turns in itertools.product(windings, repeat=len(bases)):
         given = {}
         # Inner roots come first, and all powers of one base turn together.
         for e in sorted(radicals + logs, key=lambda e: e.count(Pow) + e.count(log)):

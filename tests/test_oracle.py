@@ -66,6 +66,15 @@ def test_a_branch_may_hold_in_part_of_the_plane():
     assert not holds(q - sqrt(1 + p**2), Eq(y, C2 - cosh(x + C1)))
 
 
+def test_a_symbolic_power_has_many_branches():
+    def curve(k):
+        return Eq(y, (k * x**2 / 2 + C1 * x + C2) ** (1 / (a + 1)))
+
+    ode = y * q + a * p**2 - y ** (1 - a)
+    assert holds(ode, curve(a + 1))
+    assert not holds(ode, curve(Abs(a) + 1))
+
+
 def test_a_right_answer_holds_in_any_units():
     assert holds((q + y) / TINY**3, Eq(y, TINY**3 * WAVE))
     assert holds(q + y / TINY**2, Eq(y, WAVE.subs(x, x / TINY)))
