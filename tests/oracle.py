@@ -57,7 +57,8 @@ def plain(e):
         e = e.replace(function, Lambda(t, 2 + t + sin(t) / (ord(function.__name__[0]) % 5 + 2)))
     for k in reversed(range(len(JET))):
         e = e.subs(y.diff(x, k), JET[k])
-    return e.doit(integrals=False)
+    # This doit does not look inside an integral.
+    return e.doit(integrals=False).replace(lambda d: d.is_Derivative, lambda d: d.doit(deep=False))
 
 
 def order(e):

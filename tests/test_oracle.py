@@ -1,7 +1,7 @@
 """The oracle must be able to say no."""
 
 import pytest
-from oracle import a, assert_follows, assert_tracks, holds, p, q, x, y
+from oracle import a, assert_follows, assert_tracks, f, holds, p, q, x, y
 from sympy import (
     Abs,
     Eq,
@@ -73,6 +73,12 @@ def test_a_symbolic_power_has_many_branches():
     ode = y * q + a * p**2 - y ** (1 - a)
     assert holds(ode, curve(a + 1))
     assert not holds(ode, curve(Abs(a) + 1))
+
+
+def test_a_derivative_under_an_integral():
+    curve = C1 + C2 * exp(-x) + f(x) - exp(-x) * Integral(exp(x) * f(x).diff(x), x)
+    assert holds(q + p - f(x).diff(x), Eq(y, curve))
+    assert not holds(q + p + f(x).diff(x), Eq(y, curve))
 
 
 def test_a_right_answer_holds_in_any_units():
