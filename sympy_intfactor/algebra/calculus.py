@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import count
 from typing import Any
 
 from sympy.core import Add, Basic, Expr, Function, Mul, Pow, S, Symbol
@@ -16,6 +15,7 @@ from sympy.core.cache import cacheit
 from sympy.core.function import ArgumentIndexError, Derivative
 from sympy.functions import log
 from sympy.integrals.integrals import Integral
+from sympy.utilities.iterables import numbered_symbols
 
 from ..limits import TooHard
 
@@ -163,8 +163,7 @@ def nodes(e: Basic) -> Iterator[Expr]:
 def fresh(prefix: str, *exprs: Basic, **assumptions: bool) -> Symbol:
     """Return a symbol that ``exprs`` do not hold. Unlike a ``Dummy``, it sorts reproducibly."""
     taken = {n.name for e in exprs for n in nodes(e) if n.is_Symbol}
-    name = next(f"{prefix}{k}" for k in count() if f"{prefix}{k}" not in taken)
-    return Symbol(name, **assumptions)
+    return next(s for s in numbered_symbols(prefix, **assumptions) if s.name not in taken)
 
 
 def quadrature(f: Expr, v: Symbol, *ends: Expr) -> Expr:
@@ -175,6 +174,7 @@ def quadrature(f: Expr, v: Symbol, *ends: Expr) -> Expr:
 
 def split(e: Expr, *variables: Symbol, kind: Any = Mul) -> tuple[Expr, Expr]:
     """Split a product (or a sum) into the part without ``variables`` and the rest."""
+    # as_independent takes at least twice as long, and splits the product 0 into (0, 0).
     args = kind.make_args(e)
     return (
         kind(*(a for a in args if not has(a, *variables))),

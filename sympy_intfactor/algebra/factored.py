@@ -16,10 +16,17 @@ from sympy.polys.domains import ZZ
 from sympy.polys.polyerrors import HeuristicGCDFailed
 from sympy.polys.rings import PolyElement, PolyRing
 
-from ..limits import TooHard, check_clock
+from ..limits import (
+    MOST_CONTENT_DEGREE,
+    MOST_CONTENT_TERMS,
+    MOST_FACTORING_DEGREE,
+    MOST_FACTORING_TERMS,
+    MOST_POLYNOMIAL_TERMS,
+    MOST_TERM_PRODUCTS,
+    TooHard,
+    check_clock,
+)
 
-MOST_PRODUCTS = 6000
-MOST_TERMS = 1200
 Monomial = tuple[int, ...]
 
 
@@ -29,7 +36,7 @@ def _ring(count: int) -> PolyRing:
 
 
 def _height(f: PolyElement) -> int:
-    """Evaluate at a fixed integer point: a divisor's value divides its multiple's."""
+    """Evaluate at a fixed integer point. If g divides f, its value divides that of f."""
     return sum(c * prod((101 + 6 * i) ** k for i, k in enumerate(m) if k) for m, c in f.items())
 
 
@@ -76,7 +83,7 @@ def by_monomial(f: PolyElement, indices: list[int]) -> dict[Monomial, PolyElemen
 def _factor_terms(terms: tuple[tuple[Monomial, int], ...]) -> list[tuple[PolyElement, int]]:
     f = _ring(len(terms[0][0])).dtype(terms)
     degrees = f.degrees()
-    if len(f) > 150 or max(degrees) > 24:
+    if len(f) > MOST_CONTENT_TERMS or max(degrees) > MOST_CONTENT_DEGREE:
         return [(f, 1)]
     index = degrees.index(min(degrees))
     try:
@@ -85,7 +92,8 @@ def _factor_terms(terms: tuple[tuple[Monomial, int], ...]) -> list[tuple[PolyEle
         return [(f, 1)]
     if content != 1:
         return _factor(content) + _factor(f.exquo(content))
-    if degrees[index] == 1 or len(f) > 40 or sum(degrees) > 30 or _stays_irreducible(f, index):
+    too_large = len(f) > MOST_FACTORING_TERMS or sum(degrees) > MOST_FACTORING_DEGREE
+    if degrees[index] == 1 or too_large or _stays_irreducible(f, index):
         return [(f, 1)]
     return f.factor_list()[1]
 
@@ -123,7 +131,7 @@ class Fractions:
         self.zero, self.one = self.number(0), self.number(1)
 
     def multiply(self, a: PolyElement, b: PolyElement) -> PolyElement:
-        if len(a) * len(b) > MOST_PRODUCTS or (len(a) + len(b) > MOST_TERMS):
+        if len(a) * len(b) > MOST_TERM_PRODUCTS or len(a) + len(b) > MOST_POLYNOMIAL_TERMS:
             raise TooHard("a polynomial grew too large")
         return a * b
 
@@ -252,6 +260,16 @@ class Factored:
 
     def scaled(self, number: int | Fraction) -> Factored:
         return self * self.field.number(number)
+
+    def logarithmic_derivative(self, rates: dict[int, Factored]) -> Factored:
+        """Apply the chain rule, given the logarithmic derivatives of the generators."""
+        field, convert = self.field, self.field.from_polynomial
+        return field.sum(
+            (convert(f.diff(field.gens[i])) * field.generator(i) * rate / convert(f)).scaled(k)
+            for f, k in self.factors.items()
+            for i, rate in rates.items()
+            if f.degree(i) > 0
+        )
 
     def length(self) -> int:
         return sum(map(len, self.factors))

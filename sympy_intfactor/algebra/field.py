@@ -31,20 +31,24 @@ from sympy.functions import (
     tanh,
 )
 from sympy.integrals.integrals import Integral
-from sympy.ntheory import factorint
+from sympy.ntheory import factorrat
 from sympy.polys.rings import PolyElement
 
-from ..limits import TooHard
+from ..limits import (
+    MOST_ANGLE_MULTIPLE,
+    MOST_KERNEL_DEGREE,
+    MOST_KERNELS,
+    MOST_RATIONALIZED_TERMS,
+    MOST_TRIAL_DIVISOR,
+    TooHard,
+)
 from .calculus import has, is_finite, outer_integral, size
 from .factored import Factored, Fractions
 
-# function -> (its sine, powers of the sine and of the cosine)
+# Each function is a product of these powers of the sine and of the cosine.
 _CIRCULAR = {sin: (1, 0), cos: (0, 1), tan: (1, -1), cot: (-1, 1), sec: (0, -1), csc: (-1, 0)}
 _HYPERBOLIC = dict(zip((sinh, cosh, tanh, coth, sech, csch), _CIRCULAR.values()))
 _TANGENTS = {cos: (sin, tan, cot), cosh: (sinh, tanh, coth)}
-MOST_KERNELS = 80
-MOST_MULTIPLE = 6
-MOST_DEGREE = 20_000
 
 
 class _Power(NamedTuple):
@@ -65,6 +69,10 @@ def _rational(number: Fraction) -> Rational:
 
 def _is_arithmetic(e: Expr) -> bool:
     return e.is_Rational or e.is_Add or e.is_Mul or (e.is_Pow and e.exp.is_Integer)
+
+
+def _is_power(e: Expr) -> bool:
+    return e.is_Pow or isinstance(e, exp) or e is S.ImaginaryUnit or e is S.Exp1
 
 
 def _terms(e: Expr) -> list[tuple[Rational, Expr]]:
@@ -88,8 +96,7 @@ def _bases(base: Expr) -> list[tuple[Expr, Expr]]:
         return [(base, S.One)]
     field = Field([base])
     value = field(base).irreducible()
-    primes = factorint(abs(value.unit.numerator), limit=1000)
-    primes.update({q: -k for q, k in factorint(value.unit.denominator, limit=1000).items()})
+    primes = factorrat(_rational(abs(value.unit)), limit=MOST_TRIAL_DIVISOR)
     found = [(S(q), S(k)) for q, k in primes.items()]
     rest = {}
     for f, k in value.factors.items():
@@ -106,7 +113,7 @@ def _bases(base: Expr) -> list[tuple[Expr, Expr]]:
 @cacheit
 def _powers(e: Expr) -> tuple[_Power, ...]:
     """Write a power or an exponential as a product of `_Power`."""
-    base, exponent = (S.NegativeOne, S.Half) if e is S.ImaginaryUnit else (e.base, e.exp)
+    base, exponent = e.as_base_exp() if e.is_Atom else (e.base, e.exp)
     if not base.is_Atom and normal(base) == 0:
         return (_Power(S.Zero, S.One, Fraction(-1 if exponent.is_negative else 1)),)
     found: list[_Power] = []
@@ -172,7 +179,8 @@ class Field(Fractions):
         super().__init__(len(self.kernels))
         self.index = {kernel: i for i, kernel in enumerate(self.kernels)}
         self._values: dict[Expr, Factored] = {}
-        # A root's generator is the root times this, which makes its relation a small polynomial.
+        # The generator of a root is the root times a scale, so that its power is a polynomial:
+        # for sqrt(1/x) the scale is x, and the square of the generator is x.
         self._scales: dict[int, Factored] = {}
         for kernel, (base, n) in sorted(roots.items(), key=lambda item: size(item[0])):
             value = self(base).irreducible()
@@ -189,10 +197,8 @@ class Field(Fractions):
         if _is_arithmetic(e):
             for a in e.args:
                 self._visit(a, seen)
-        elif e.is_Pow or isinstance(e, exp) or e is S.ImaginaryUnit or e is S.Exp1:
-            for base, symbolic, rational in _powers(
-                Pow(e, 1, evaluate=False) if e is S.Exp1 else e
-            ):
+        elif _is_power(e):
+            for base, symbolic, rational in _powers(e):
                 if symbolic is S.One and base is not S.Exp1:
                     self._visit(base, seen)
                     if rational.denominator == 1:
@@ -229,7 +235,7 @@ class Field(Fractions):
             tangent = len(members) == 1 and next(iter(members)).func in (tan, cot, tanh, coth)
             angle = _rational(step) * t
             s, c = sine(angle), (cos if sine is sin else cosh)(angle)
-            too_high = max(map(abs, members.values())) > MOST_MULTIPLE * step
+            too_high = max(map(abs, members.values())) > MOST_ANGLE_MULTIPLE * step
             if tangent or too_high or s.func != sine or c.args != s.args:
                 self._plain.update(members)
             else:
@@ -253,9 +259,8 @@ class Field(Fractions):
             return self.product([self(a) for a in e.args])
         if e.is_Pow and e.exp.is_Integer:
             return self(e.base) ** e.exp.p
-        if e.is_Pow or isinstance(e, exp) or e is S.ImaginaryUnit or e is S.Exp1:
-            powers = _powers(Pow(e, 1, evaluate=False) if e is S.Exp1 else e)
-            return self.product([self._power(*power) for power in powers])
+        if _is_power(e):
+            return self.product([self._power(*power) for power in _powers(e)])
         if e in self.index:
             return self.generator(self.index[e])
         angle = _angle(e)
@@ -268,7 +273,7 @@ class Field(Fractions):
             return self(base) ** int(rational)
         step, kernel = self._steps[base, symbolic]
         index = self.index[kernel]
-        if abs(rational / step) > MOST_DEGREE:
+        if abs(rational / step) > MOST_KERNEL_DEGREE:
             raise TooHard("an exponent is too large")
         return (self.generator(index) / self._scales.get(index, self.one)) ** int(rational / step)
 
@@ -352,7 +357,7 @@ def convert(e: Expr) -> tuple[Field, Factored]:
     """Return ``e`` in lowest terms, in a field of its own."""
     field = Field([e])
     value = field(e).irreducible()
-    if value.length() < 40:
+    if value.length() < MOST_RATIONALIZED_TERMS:
         rationalized = value.rationalized(field.square_roots())
         if rationalized.length() < value.length() - 1:
             value = rationalized

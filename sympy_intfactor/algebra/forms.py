@@ -130,9 +130,9 @@ def _roots_split(e: Expr, v: Symbol) -> Expr | None:
 
 
 def _one_term(e: Expr, v: Symbol) -> Expr:
-    """Keep one coefficient, by the functions of ``v``, of the numerator and the denominator.
+    """Collect numerator and denominator by the functions of ``v``, and keep one term of each.
 
-    Where those functions are independent, this strips a factor that depends on ``v``.
+    If those functions are independent, the ratio of the coefficients is ``e`` without ``v``.
     """
     field, value = convert(e)
     varying = field.varying(v)
@@ -217,7 +217,7 @@ def half_angles(product: Expr) -> Expr:
 def square_root(e: Expr, polynomial: bool = False) -> Expr:
     """Return one of the two square roots of ``e``, with square factors taken out.
 
-    With ``polynomial``, no denominator stays under the root beside a numerator.
+    With ``polynomial``, the root of a quotient a/b is written sqrt(a*b)/b.
     """
     field, value = convert(e)
     if not value:
@@ -233,7 +233,7 @@ def square_root(e: Expr, polynomial: bool = False) -> Expr:
         outside *= factor**whole
         if k % 2:
             inside[f] = k - 2 * whole
-    for f in [f for f in inside if len(f) == 1]:  # a symbol joins its own roots outside
+    for f in [f for f in inside if len(f) == 1]:  # Merge sqrt(x) with a power like x**(1/4).
         if any(
             g.is_Pow and g.base == field.polynomial_expr(f) and not g.exp.is_Integer
             for g in Mul.make_args(outside)

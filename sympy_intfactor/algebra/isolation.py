@@ -31,13 +31,12 @@ from sympy.functions import (
 from sympy.polys.rings import PolyElement
 from sympy.simplify.radsimp import fraction
 
-from ..limits import TooHard
-from .calculus import diff, fresh, has, is_finite, split
+from ..limits import MOST_ARCTANGENTS, MOST_CLEARED_ROOT, MOST_ISOLATION_DEPTH, TooHard
+from .calculus import diff, fresh, has, is_finite, nodes, split
 from .factored import collect
 from .field import Field, convert, normal
 from .forms import coefficients, involves, power, simplest, square_root, terms_in
 
-MOST_DEPTH = 12
 _INVERSES = {
     exp: lambda w: [log(w)],
     log: lambda w: [exp(w)],
@@ -59,25 +58,33 @@ _INVERSES = {
 
 
 def isolate(
-    lhs: Expr, rhs: Expr, v: Symbol, *, negative_roots: bool = False, unwieldy: bool = False
+    lhs: Expr, rhs: Expr, v: Symbol, *, negative_roots: bool = False, transcendental: bool = False
 ) -> list[Expr]:
     """Solve ``lhs = rhs`` for ``v``. The list is empty if no rule applies.
 
     ``negative_roots`` adds the real odd root of a negative number, which is not
-    SymPy's principal one, and the arc cotangent that is continuous at zero. ``unwieldy``
-    allows LambertW and the roots of a cubic, which are fit only to stand under an integral.
+    SymPy's principal one, and the arc cotangent that is continuous at zero. ``transcendental``
+    allows LambertW and Viete's trigonometric roots of a cubic; see `is_unwieldy`.
     """
     if has(rhs, v):
         lhs, rhs = lhs - rhs, S.Zero
     try:
-        roots = _Isolation(v, negative_roots, unwieldy).solve(lhs, rhs, 0)
+        roots = _Isolation(v, negative_roots, transcendental).solve(lhs, rhs, 0)
     except TooHard:
         return []
     return list(dict.fromkeys(root for root in roots if is_finite(root)))
 
 
+def is_unwieldy(e: Expr) -> bool:
+    """Tell whether ``e`` holds a root of the kind that ``transcendental`` allows.
+
+    Such a root can stand under an integral, but a search for a closed form with it is slow.
+    """
+    return any(n.func == LambertW or (n.func == cos and n.has(acos)) for n in nodes(e))
+
+
 def exponentiated(e: Expr, *variables: Symbol) -> tuple[Expr, Expr] | None:
-    """Return (k, exp(e/k)) for a sum with logarithms, with their exponents small."""
+    """Return (k, exp(e/k)) for a sum with logarithms. The choice of k keeps exponents small."""
     logs: dict[Expr, Expr] = {}
     rest = S.Zero
     for c, term in linear_terms(e, *variables):
@@ -101,7 +108,7 @@ def common_measure(numbers: list[Expr]) -> Expr:
 
 
 def linear_terms(e: Expr, *variables: Symbol) -> list[tuple[Expr, Expr]]:
-    """Distribute constant factors over sums, and no more."""
+    """Return pairs of constant and term. Only constant factors are distributed over sums."""
     found = []
     for term in Add.make_args(e):
         c, rest = split(term, *variables)
@@ -118,7 +125,7 @@ def tangent_of(e: Expr, *variables: Symbol) -> tuple[Expr, Expr] | None:
         return None
     k = common_measure([c for c, _ in angles])
     multiples = [normal(c / k) for c, _ in angles]
-    if not all(n.is_Integer for n in multiples) or sum(map(abs, multiples)) > 4:
+    if not all(n.is_Integer for n in multiples) or sum(map(abs, multiples)) > MOST_ARCTANGENTS:
         return None
     top, bottom = tan(Add(*(c * t for c, t in terms if not isinstance(t, atan))) / k), S.One
     for n, (_, t) in zip(multiples, angles):
@@ -145,14 +152,14 @@ def _as_sine(tangent: Expr, v: Symbol) -> Expr | None:
 
 
 def _is_generic(e: Expr, other: Expr) -> bool:
-    """Tell whether ``e`` is a sum with a symbol as a term that stands nowhere else."""
+    """Tell whether a term of ``e`` is a symbol that occurs nowhere else, as C does in x + C."""
     symbols = (t.as_coeff_Mul()[1] for t in e.args) if e.is_Add else ()
     return any(s.is_Symbol and e.count(s) == 1 and not has(other, s) for s in symbols)
 
 
 class _Isolation:
-    def __init__(self, v: Symbol, negative_roots: bool, unwieldy: bool) -> None:
-        self.v, self.negative_roots, self.unwieldy = v, negative_roots, unwieldy
+    def __init__(self, v: Symbol, negative_roots: bool, transcendental: bool) -> None:
+        self.v, self.negative_roots, self.transcendental = v, negative_roots, transcendental
 
     def solve(self, lhs: Expr, rhs: Expr, depth: int) -> list[Expr]:
         v = self.v
@@ -160,10 +167,10 @@ class _Isolation:
             return [rhs]
         if not has(lhs, v) or not is_finite(rhs):
             return []
-        if depth > MOST_DEPTH:
+        if depth > MOST_ISOLATION_DEPTH:
             raise TooHard("the equation is nested too deeply")
         pairs = self._peel(lhs, rhs) or self._combine(lhs, rhs)
-        if not pairs and _is_generic(rhs, lhs):  # nothing would cancel, so do not expand it
+        if not pairs and _is_generic(rhs, lhs):  # Nothing can cancel, so rhs need not be expanded.
             z = fresh("z", lhs)
             return [root.xreplace({z: rhs}) for root in self.solve(lhs, z, depth + 1)]
         pairs = pairs or self._algebraic(lhs - rhs)
@@ -238,7 +245,7 @@ class _Isolation:
         if 0 not in by_degree:
             return [(kernel, S.Zero)]
         step = gcd(*by_degree)
-        if self.unwieldy and max(by_degree) == 3 and step == 1 and kernel == self.v:
+        if self.transcendental and max(by_degree) == 3 and step == 1 and kernel == self.v:
             monic = (by_degree.get(k, field.zero) / by_degree[3] for k in range(3))
             return [(kernel, root) for root in _cubic_roots(*map(field.expr, monic))]
         if max(by_degree) > 2 * step or kernel.is_Mul:
@@ -253,7 +260,7 @@ class _Isolation:
     def _square_out(self, field: Field, f: PolyElement, index: int) -> list[tuple[Expr, Expr]]:
         n, base = field.relations.get(index, (0, field.zero))
         parts = {k: field.from_polynomial(c) for k, c in collect(f, index).items()}
-        if not n or n > 4 or len(parts) != 2 or 0 not in parts:
+        if not n or n > MOST_CLEARED_ROOT or len(parts) != 2 or 0 not in parts:
             raise TooHard("no rule for this equation")
         k = max(parts)
         return [(field.expr((-parts[0]) ** n - parts[k] ** n * base**k), S.Zero)]
@@ -281,7 +288,7 @@ class _Isolation:
         related = [i for i in field.relations if i in used]
         if related:
             return self._square_out(field, f, related[-1])
-        if self.unwieldy and (pairs := self._lambert(terms)):
+        if self.transcendental and (pairs := self._lambert(terms)):
             return pairs
         raise TooHard("no rule for this equation")
 

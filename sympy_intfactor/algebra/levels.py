@@ -5,6 +5,7 @@ from __future__ import annotations
 from sympy.core import Add, Expr, Mul, Symbol
 from sympy.functions import atan, atanh, log
 
+from ..limits import MOST_PLAIN_LEVEL_NODES
 from .calculus import has, size, split
 from .field import normal
 from .forms import collected, simplest
@@ -30,7 +31,7 @@ def simplest_level(integral: Expr, main: Symbol, *others: Symbol) -> Expr:
         integral = _lowest_power((exponentiated(integral, *variables) or (1, integral))[1], main)
     elif all(isinstance(t, atan) for t in terms):
         integral = (tangent_of(integral, *variables) or (1, integral))[1]
-    elif len(terms) > 1 and size(integral) > 12:
+    elif len(terms) > 1 and size(integral) > MOST_PLAIN_LEVEL_NODES:
         integral = simplest(integral, normal(integral), collected(integral, *variables))
     return scaled(integral, *variables)
 

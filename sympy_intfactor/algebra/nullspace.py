@@ -13,7 +13,14 @@ from operator import add
 from sympy.core import Symbol
 from sympy.polys.rings import PolyElement
 
-from ..limits import TooHard, check_clock
+from ..limits import (
+    MOST_ALGEBRAIC_UNKNOWNS,
+    MOST_ENTRY_TERMS,
+    MOST_EXACT_UNKNOWNS,
+    MOST_SYSTEM_TERMS,
+    TooHard,
+    check_clock,
+)
 from .evaluation import digest
 from .factored import Factored, Monomial, by_monomial
 from .field import Field
@@ -23,9 +30,6 @@ from .probes import PRIME
 # A column is a sum of terms (equation, integer, monomial, index of a function).
 Term = tuple[int, int, Monomial, int]
 Row = tuple[int, Monomial]
-MOST_UNKNOWNS = 60
-MOST_ALGEBRAIC_UNKNOWNS = 24
-MOST_TERMS = 80_000
 
 
 class LinearSystem:
@@ -41,12 +45,12 @@ class LinearSystem:
         self.field, self.columns = field, columns
         varying = field.varying(*variables)
         polynomials = [field.common_part(functions)[1] for functions in equations]
-        if sum(len(polynomials[e][i]) for c in columns for e, _, _, i in c) > MOST_TERMS:
+        if sum(len(polynomials[e][i]) for c in columns for e, _, _, i in c) > MOST_SYSTEM_TERMS:
             raise TooHard("the linear system is too large")
         roots = [i for i in field.relations if i not in varying]
         algebraic = any(involves(f, roots) for group in polynomials for f in group)
         self.modular = not algebraic or len(columns) > MOST_ALGEBRAIC_UNKNOWNS
-        # A prime field may lack the constant roots, so there they count as variables.
+        # A constant such as sqrt(2) may not exist modulo the prime, so it counts as a variable.
         rows = varying + roots if self.modular else varying
         self.split = [[by_monomial(f, rows) for f in group] for group in polynomials]
 
@@ -71,7 +75,7 @@ class LinearSystem:
             yield from _eliminate(self.field, self._all_exact(), [])
             return
         for support, rows in _supports(_residues(self.field, self.split, self.columns)):
-            if len(support) <= MOST_UNKNOWNS:
+            if len(support) <= MOST_EXACT_UNKNOWNS:
                 yield from _eliminate(self.field, {j: self._exact(j, rows) for j in support}, [])
 
     def degenerations(self, parameter: Symbol) -> list[PolyElement]:
@@ -114,6 +118,7 @@ def _residues(
 
 def _supports(columns: Iterator[dict[Row, int]]) -> Iterator[tuple[list[int], set[Row]]]:
     """Yield the columns of each relation modulo PRIME, and rows that determine it."""
+    # DomainMatrix.rref over GF(PRIME) takes three times as long, and cannot stop early.
     pivots: dict[Row, tuple[dict[Row, int], dict[int, int]]] = {}
     for j, column in enumerate(columns):
         check_clock()
@@ -143,13 +148,13 @@ def _subtract(target: dict, multiple: int, source: dict) -> None:
 def _eliminate(
     field: Field, columns: dict[int, dict[Row, Factored]], divisors: list[Factored]
 ) -> Iterator[dict[int, Factored]]:
-    """Eliminate column by column, each time on the shortest entry, which joins ``divisors``."""
+    """Yield the exact relations. Each pivot is the shortest entry, and is added to ``divisors``."""
     pivots: list[tuple[Row, dict[Row, Factored], dict[int, Factored]]] = []
 
     def subtract(target: dict, multiple: Factored, source: dict) -> None:
         for key, c in source.items():
             target[key] = target.get(key, field.zero) - multiple * c
-            if target[key].length() > 200:
+            if target[key].length() > MOST_ENTRY_TERMS:
                 raise TooHard("a coefficient grew too large")
             if not target[key]:
                 del target[key]

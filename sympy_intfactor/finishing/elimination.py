@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-from sympy.core import Expr, S, Symbol
+from sympy.core import Dummy, Expr, S, Symbol
+from sympy.polys.polytools import resultant
 
 from ..algebra.calculus import has, is_finite, size
-from ..algebra.field import convert, normal
 from ..algebra.forms import coefficients, collected, factors, numerator_denominator
 from ..algebra.isolation import isolate
+from ..limits import MOST_ELIMINANT_NODES, MOST_RESULTANT_DEGREE
 from ..ode.relation import Relation
-
-MOST_NODES = 500
 
 
 def eliminate(first: Relation, second: Relation, p: Symbol, y: Symbol) -> list[Relation]:
     """Return the relations without ``p`` that follow from these two."""
-    polynomials = [_polynomial(r.difference, p) for r in (first, second)]
-    if polynomials[0] and polynomials[1]:
-        resultant = _resultant(polynomials[0], polynomials[1])
-        found = [Relation(collected(f, y), S.Zero) for f, k in factors(resultant) if k > 0]
+    f, g = (
+        coefficients(numerator_denominator(r.difference)[0], p, MOST_RESULTANT_DEGREE)
+        for r in (first, second)
+    )
+    if f and g:
+        found = [
+            Relation(collected(h, y), S.Zero) for h, k in factors(_resultant(f, g, p)) if k > 0
+        ]
     else:
         options = [
             (roots, other)
@@ -27,24 +30,13 @@ def eliminate(first: Relation, second: Relation, p: Symbol, y: Symbol) -> list[R
         ]
         roots, other = min(options, key=lambda o: sum(map(size, o[0])), default=([], first))
         found = [Relation(other.lhs.xreplace({p: root}), other.rhs) for root in roots]
-    return [r for r in found if has(r.lhs, y) and is_finite(r.lhs) and size(r.lhs) <= MOST_NODES]
+    found = [r for r in found if size(r.lhs) <= MOST_ELIMINANT_NODES]
+    return [r for r in found if has(r.lhs, y) and is_finite(r.lhs)]
 
 
-def _polynomial(e: Expr, p: Symbol) -> list[Expr] | None:
-    """Return the coefficients of the numerator in ``p``, if its degree is small."""
-    found = coefficients(numerator_denominator(e)[0], p, 4)
-    while found and found[-1] == 0:
-        found.pop()
-    return found
-
-
-def _resultant(f: list[Expr], g: list[Expr]) -> Expr:
-    """Run Euclid's algorithm. The result is the resultant up to leading coefficients."""
-    while True:
-        f, g = sorted((f, g), key=len, reverse=True)
-        if len(g) <= 1:
-            return g[0] if g else S.Zero
-        ratio, shift = f[-1] / g[-1], len(f) - len(g)
-        f = [normal(c - ratio * g[k - shift]) if k >= shift else c for k, c in enumerate(f[:-1])]
-        while f and not convert(f[-1])[1]:
-            f.pop()
+def _resultant(f: list[Expr], g: list[Expr], p: Symbol) -> Expr:
+    """Return the resultant of the polynomials in ``p`` with these coefficients."""
+    # Symbols stand in for the coefficients, so that the degrees alone bound SymPy's work.
+    names = {c: Dummy() for c in f + g if not c.is_Rational}
+    first, second = (sum(names.get(c, c) * p**k for k, c in enumerate(h)) for h in (f, g))
+    return resultant(first, second, p).xreplace({name: c for c, name in names.items()})

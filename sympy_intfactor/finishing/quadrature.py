@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 
 from sympy.core import Expr, Symbol
-from sympy.functions import LambertW, acos
 
 from ..algebra.calculus import has, size, split
 from ..algebra.field import normal
 from ..algebra.forms import square_root
-from ..algebra.isolation import isolate
+from ..algebra.isolation import is_unwieldy, isolate
 from ..algebra.levels import simplest_level
 from ..algebra.probes import is_zero, looks_negative
 from ..answers.forms import regroup
@@ -31,7 +30,7 @@ MOST_SLOPES = 4
 
 
 def slopes(level: Relation, p: Symbol) -> list[Expr]:
-    roots = isolate(*level, p, unwieldy=True)
+    roots = isolate(*level, p, transcendental=True)
     return roots if len(roots) <= MOST_SLOPES and sum(map(size, roots)) <= MOST_NODES else []
 
 
@@ -98,7 +97,7 @@ class Quadrature:
         integrals = []
         for slope in found:
             lowered = Equation(x, (y,), slope)
-            if slope.has(LambertW, acos):
+            if is_unwieldy(slope):
                 solved = elementary_integral(lowered, ELEMENTARY[:1], hold)
             else:
                 solved = first_order_integral(lowered, self.last)

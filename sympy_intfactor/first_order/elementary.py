@@ -11,10 +11,9 @@ from ..algebra.field import normal
 from ..algebra.forms import numerator_denominator, part_without, simplest, terms_in, without
 from ..algebra.probes import depends_on, is_zero
 from ..integration import Integrator, exp_integral, integrate, potential
-from ..limits import TooHard
+from ..limits import MOST_CLASSIFIED_NODES, TooHard
 from ..ode.equation import Equation
 
-MOST_NODES = 250
 # A class returns a first integral or None. Its second argument does the last quadratures.
 Class = Callable[[Equation, Integrator], Expr | None]
 
@@ -48,9 +47,9 @@ def separable(equation: Equation, last: Integrator) -> Expr | None:
 
 
 def linear(equation: Equation, last: Integrator) -> Expr | None:
-    """y' = f(x) g(y) + h(x) k(y), linear in some function of y: Bernoulli's for a power.
+    """Solve y' = f(x) g(y) + h(x) k(y) if it is linear in a function of y, as Bernoulli's is.
 
-    That function is the integral of 1/W, for W the Wronskian of g and k.
+    That function is the integral of 1/W, where W is the Wronskian of g and k.
     """
     (x, y), phi = equation.variables, equation.phi
     w = _wronskian(phi, equation)
@@ -58,7 +57,7 @@ def linear(equation: Equation, last: Integrator) -> Expr | None:
     if depends_on(rate, y) or depends_on(over(diff(w, y), w), x):
         return None
     terms = [term for _, term in terms_in(phi, y)]
-    if len(terms) == 2:  # g and k are in sight, and far smaller than phi
+    if len(terms) == 2:  # The two terms are g and k, whose Wronskian is shorter than w.
         w = terms[0] * diff(terms[1], y) - terms[1] * diff(terms[0], y)
     w = part_without(w, y, x)
     rate = without(minus(diff(phi, y), over(times(phi, diff(w, y)), w)), y)
@@ -102,7 +101,7 @@ def elementary_integral(
 ) -> tuple[str, Expr] | None:
     """Return the name of the first class that fits, and a first integral."""
     equation = Equation(equation.x, equation.jet, simplest(normal(equation.phi), equation.phi))
-    for name, method in classes if size(equation.phi) <= MOST_NODES else ELEMENTARY[:2]:
+    for name, method in classes if size(equation.phi) <= MOST_CLASSIFIED_NODES else ELEMENTARY[:2]:
         try:
             integral = method(equation, last)
             if integral is not None and equation.conserves(integral):

@@ -9,20 +9,25 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
+from math import comb
 
-from sympy.core import Add, Expr, Symbol
+from sympy.core import Add, Expr, Rational, Symbol
+from sympy.core.cache import cacheit
 from sympy.functions import acosh, asin, asinh, atan, atanh, log
+from sympy.integrals.rationaltools import ratint
 from sympy.polys.rings import PolyElement
 
-from ..algebra.calculus import quadrature
+from ..algebra.calculus import has, quadrature
 from ..algebra.factored import Factored, collect
 from ..algebra.field import Field, convert, normal
-from ..algebra.forms import involves, separate, square_root
-from ..algebra.nullspace import MOST_UNKNOWNS, combination
+from ..algebra.forms import coefficients, involves, power, separate, square_root
+from ..algebra.nullspace import combination
 from ..algebra.probes import looks_negative
+from ..limits import MOST_BINOMIAL_DEGREE, MOST_EXACT_UNKNOWNS
 
 # An integrand, and how to write its integral if it turns out to be needed.
 Entry = tuple[Factored, Callable[[], Expr]]
+_T, _R = Symbol("t"), Symbol("r")
 
 
 def integrate_algebraic(f: Expr, v: Symbol, either_sign: bool) -> Expr | None:
@@ -38,13 +43,13 @@ def integrate_algebraic(f: Expr, v: Symbol, either_sign: bool) -> Expr | None:
     target = value[1].rationalized(roots)
     if target is not value[1] and table.degree(table.radicand) == 1:
         return None  # the root itself is a better variable
-    if table.degree(target.numerator()) + table.degree(target.denominator()) > MOST_UNKNOWNS:
+    if table.degree(target.numerator()) + table.degree(target.denominator()) > MOST_EXACT_UNKNOWNS:
         return None
     parts = set(collect(target.numerator().expanded(), roots[0])) if roots else {0}
     entries: list[Entry] = []
     if 0 in parts:
         entries += [*table.algebraic_terms(target, field.one), *table.logarithms(target)]
-    if 1 in parts and not table.radicand.factors:  # the root of a square is a sign
+    if 1 in parts and not table.radicand.factors:  # The root is sqrt(g**2)/g, so it is 1 or -1.
         sign = field.expr(table.root)
         logarithms = table.logarithms(target)
         entries += table.algebraic_terms(target, table.root)
@@ -55,7 +60,8 @@ def integrate_algebraic(f: Expr, v: Symbol, either_sign: bool) -> Expr | None:
     found = combination(field, target, [integrand for integrand, _ in entries], v)
     if found is None:
         return None
-    return Add(*(field.expr(c * value[0]) * entries[i][1]() for i, c in found.items()))
+    integrals = [(field.expr(c * value[0]), entries[i][1]()) for i, c in found.items()]
+    return Add(*(c * term for c, g in integrals for term in Add.make_args(g)))
 
 
 def _arctangent(w: Expr, k: Expr) -> Expr:
@@ -66,6 +72,36 @@ def _arctangent(w: Expr, k: Expr) -> Expr:
         return -atanh(normal(1 / z) if looks_negative(1 - z**2) else z) / root
     root = square_root(k)
     return atan(normal(w / root)) / root
+
+
+def _higher_fraction(j: int, pole: Expr, v: Symbol) -> Expr:
+    """Return the integral of v**j/pole, in closed form if the pole is a*(v - centre)**n + b."""
+    if c := coefficients(pole, v, MOST_BINOMIAL_DEGREE):
+        n = max(k for k, a in enumerate(c) if a != 0)
+        centre = normal(-c[n - 1] / (n * c[n]))
+        offset = normal(pole / c[n] - (v - centre) ** n)
+        if not has(offset, v):
+            sign = -1 if looks_negative(offset) else 1
+            values = {_T: v - centre, _R: power(sign * offset, Rational(1, n))}
+            return Add(
+                *(
+                    comb(j, k) * centre ** (j - k) * term.xreplace(values) / c[n]
+                    for k in range(j + 1)
+                    for term in Add.make_args(_binomial_integral(k, n, sign))
+                )
+            )
+    return quadrature(normal(v**j / pole), v)
+
+
+@cacheit
+def _binomial_integral(k: int, n: int, sign: int) -> Expr:
+    """Return the integral of t**k/(t**n + sign*r**n), by scaling that for r = 1."""
+    # ratint gets no parameters: it answers t/(t**3 + a) with a RootSum, and drops a term from
+    # t/(t**3 + r**3). On the usual integrands it is over ten times as slow as the table.
+    unit = ratint(_T**k / (_T**n + sign), _T)
+    scaled = unit.xreplace({_T: _T / _R})
+    cleared = {g: log(g.args[0].together().as_numer_denom()[0]) for g in scaled.atoms(log)}
+    return Add(*(_R ** (k + 1 - n) * term for term in Add.make_args(scaled.xreplace(cleared))))
 
 
 def _arcsine(q: list[Expr], t: Expr, root: Expr, either_sign: bool) -> Expr:
@@ -105,10 +141,7 @@ class _Table:
 
     def rate(self, value: Factored) -> Factored:
         """Return the logarithmic derivative of a rational function."""
-        convert, gen = self.field.from_polynomial, self.field.gens[self.index]
-        return self.field.sum(
-            (convert(f.diff(gen)) / convert(f)).scaled(k) for f, k in value.factors.items()
-        )
+        return value.logarithmic_derivative({self.index: self.x**-1})
 
     def quadratic(self, f: PolyElement) -> list[Expr]:
         by_degree = collect(f, self.index)
@@ -131,15 +164,13 @@ class _Table:
             yield self.rate(pole), partial(self._logarithm, f)
             if degree == 2:
                 yield pole**-1, partial(self._reciprocal_quadratic, f)
-            for j in range(degree - 1) if degree > 2 else ():
-                rest = self.x**j / pole
-                yield rest, partial(self._unevaluated, rest)
+            elif degree > 2:
+                for j in range(degree - 1):
+                    rest = self.x**j / pole
+                    yield rest, partial(_higher_fraction, j, field.polynomial_expr(f), self.v)
 
     def _logarithm(self, f: PolyElement) -> Expr:
         return log(self.field.polynomial_expr(f))
-
-    def _unevaluated(self, value: Factored) -> Expr:
-        return quadrature(self.field.expr(value), self.v)
 
     def _reciprocal_quadratic(self, f: PolyElement) -> Expr:
         c, b, a = self.quadratic(f)
@@ -149,7 +180,7 @@ class _Table:
         field, v = self.field, self.v
         q, root = self.quadratic(self.radicand.expanded()), field.expr(self.root)
         poles = [f for f, _ in self.poles(target) if f not in self.radicand.factors]
-        # A wrong sign in one term would spoil a sum of several.
+        # The sign is free only if the integral has a single term.
         alone = either_sign and self.degree(target * self.root) == -len(poles) >= -1
         yield (
             self.root**-1,

@@ -2,10 +2,15 @@
 
 The candidates are the monomials in the integrand's kernels whose derivatives share
 a term with it, and logarithms of its poles. This does the work of integration by parts.
+
+Reference: A. C. Norman and P. M. A. Moore, Implementing the new Risch integration algorithm,
+Proc. 4th Int. Colloquium on Advanced Computing Methods in Theoretical Physics (1977), 99-110;
+M. Bronstein, Symbolic Integration I, 2nd ed., Springer (2005), chapter 10.
 """
 
 from __future__ import annotations
 
+from functools import partial
 from operator import add, sub
 
 from sympy.core import Add, Expr, Mul, S, Symbol
@@ -17,8 +22,7 @@ from ..algebra.field import Field, normal
 from ..algebra.forms import coefficients, collected, separate, simplest, square_root
 from ..algebra.nullspace import combination
 from ..algebra.probes import looks_negative
-
-MOST_CANDIDATES = 48
+from ..limits import MOST_ANSATZ_MONOMIALS
 
 
 def integrate_by_ansatz(f: Expr, v: Symbol, special: bool) -> Expr | None:
@@ -30,18 +34,10 @@ def integrate_by_ansatz(f: Expr, v: Symbol, special: bool) -> Expr | None:
     if any(g.degree(i) > 0 for g in target.factors for i in varying if i not in rates):
         return None
 
-    def rate(value: Factored) -> Factored:
-        """Return the logarithmic derivative."""
-        convert = field.from_polynomial
-        return field.sum(
-            (convert(g.diff(field.gens[i])) * field.generator(i) * r / convert(g)).scaled(k)
-            for g, k in value.factors.items()
-            for i, r in rates.items()
-            if g.degree(i) > 0
-        )
-
+    rate = partial(Factored.logarithmic_derivative, rates=rates)
     poles = {g: k for g, k in target.factors.items() if k < 0}
-    # Differentiation raises the order of a pole, but not where a cosine's square hides it.
+    # A pole of the integral is one order lower than in f. The factors of cos**2 = 1 - sin**2
+    # are exceptions: tan = sin*cos/(1 - sin**2) has the same poles as its derivative.
     cosines = [i for i in rates if isinstance(field.kernels[i], (cos, cosh))]
     hidden = {g for i in cosines if i in field.relations for g in field.relations[i][1].factors}
     gauge = field.product(
@@ -134,6 +130,6 @@ def _candidates(
                     new = sorted({reduced(tuple(map(add, m, s))) for s in made} - seen)
                     seen.update(new)
                     wanted += new
-                    if len(found) == MOST_CANDIDATES:
+                    if len(found) == MOST_ANSATZ_MONOMIALS:
                         return found
     return found

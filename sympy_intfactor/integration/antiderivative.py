@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from sympy.core import Add, Expr, Mul, S, Symbol
 from sympy.core.cache import cacheit
-from sympy.functions import LambertW, acos, atan, cos, exp, log, tan
+from sympy.functions import atan, exp, log, tan
 from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import (
@@ -15,7 +15,6 @@ from ..algebra.calculus import (
     fresh,
     has,
     minus,
-    nodes,
     outer_integral,
     quadrature,
     size,
@@ -33,16 +32,24 @@ from ..algebra.forms import (
     square_root,
     terms_in,
 )
+from ..algebra.isolation import is_unwieldy
 from ..algebra.probes import looks_negative, vanishes
-from ..limits import TooHard
+from ..limits import (
+    MOST_INTEGRAND_NODES,
+    MOST_INTEGRAND_TERMS,
+    MOST_RATIONAL_INTEGRAND_NODES,
+    MOST_SUBSTITUTIONS,
+    MOST_SUBSTITUTIONS_TRIED,
+    MOST_SWELLING,
+    MOST_UNWIELDY_NODES,
+    NUMBER_OUTSIDE_NODES,
+    TooHard,
+)
 from .algebraic import integrate_algebraic
 from .ansatz import integrate_by_ansatz
 from .substitution import complexity, in_terms_of, inner_functions, kernels_of, substitutions
 
 Integrator = Callable[[Expr, Symbol], Expr]
-
-MOST_NODES = 400
-MOST_SUBSTITUTIONS = 3
 
 
 def integrate(f: Expr, v: Symbol, others: Sequence[Symbol] = ()) -> Expr:
@@ -68,20 +75,20 @@ def integrate(f: Expr, v: Symbol, others: Sequence[Symbol] = ()) -> Expr:
 
 
 def hold(f: Expr, v: Symbol) -> Expr:
-    """Stand in for `integrate`, and leave the integral unevaluated."""
+    """Return the integral of ``f`` unevaluated, with its constant factor outside."""
     constant, f = split(_compact(f, normal(f)), v)
     return constant * (v if f == 1 else quadrature(f, v))
 
 
 def _compact(given: Expr, normal_form: Expr) -> Expr:
     """Go back to an integrand as it was given, if its normal form has swollen."""
-    return evaluated(given) if 3 * size(given) < 2 * size(normal_form) else normal_form
+    return evaluated(given) if size(normal_form) > MOST_SWELLING * size(given) else normal_form
 
 
 def integrate_root(square: Expr, v: Symbol) -> Expr:
     """Return a function whose derivative is either square root of ``square``.
 
-    The freedom of sign allows the textbook forms: asin, acosh, roots drawn together.
+    As the sign is free, the result can use asin and acosh, and merge a product of roots.
     """
     scale, varying = split(normal(square), v)
     if looks_negative(scale):
@@ -99,7 +106,8 @@ def integrate_root(square: Expr, v: Symbol) -> Expr:
     expanded = collected(1 / square, v) ** -S.Half
     forms = split(expanded, v), split(square_root(scale) * square_root(varying), v)
     # A root of parameters is worth taking out of the integral; a root of a number is not.
-    constant, f = min(forms, key=lambda cf: size(cf[1]) + 4 * (cf[0].is_number and cf[0] != 1))
+    costs = [size(g) + NUMBER_OUTSIDE_NODES * (c.is_number and c != 1) for c, g in forms]
+    constant, f = forms[costs.index(min(costs))]
     return constant * quadrature(f, v)
 
 
@@ -127,9 +135,11 @@ def _checked(f: Expr, v: Symbol, either_sign: bool) -> Expr | None:
 @cacheit
 def _closed_form(f: Expr, v: Symbol, either_sign: bool, depth: int) -> Expr | None:
     constant, f = split(f, v)
-    if size(f) > MOST_NODES * (1 if kernels_of(f, v) else 10) or _is_unwieldy(f):
+    most_nodes = MOST_INTEGRAND_NODES if kernels_of(f, v) else MOST_RATIONAL_INTEGRAND_NODES
+    if size(f) > most_nodes or (size(f) > MOST_UNWIELDY_NODES and is_unwieldy(f)):
         return None
-    powers = as_powers(f)  # but sinh(C + log(v)) is better than terms in exp(C) and exp(-C)
+    # sinh(log(v)) becomes powers of v. sinh(C + log(v)) stays, since it would bring in exp(C).
+    powers = as_powers(f)
     f = as_quotients(f if powers.has(exp) else powers)
     found = _power_rule(f, v)
     if found is None:
@@ -143,12 +153,6 @@ def _closed_form(f: Expr, v: Symbol, either_sign: bool, depth: int) -> Expr | No
     return None if found is None else Add(*(constant * t for t in Add.make_args(found)))
 
 
-def _is_unwieldy(f: Expr) -> bool:
-    """Tell whether ``f`` holds the root of a cubic or a long LambertW, where search is vain."""
-    cubic = any(n.func == cos and n.has(acos) for n in nodes(f))
-    return cubic or (f.has(LambertW) and size(f) > MOST_NODES // 20)
-
-
 def _power_rule(f: Expr, v: Symbol) -> Expr | None:
     """Integrate a sum of powers of v, or of one linear function of v."""
     kernels = kernels_of(f, v)
@@ -159,9 +163,9 @@ def _power_rule(f: Expr, v: Symbol) -> Expr | None:
     if line != v:
         t = fresh("t", f)
         g = in_terms_of(f, v, line, t) if coefficients(line, v, 1) else None
-        found = (
-            None if g is None or any(k.base != t for k in kernels_of(g, t)) else _power_rule(g, t)
-        )
+        if g is None or any(k.base != t for k in kernels_of(g, t)):
+            return None
+        found = _power_rule(g, t)
         return found and found.xreplace({t: line})
     total = S.Zero
     for c, term in terms_in(f, v):
@@ -180,7 +184,7 @@ def _by_substitution(f: Expr, v: Symbol, either_sign: bool, depth: int) -> Expr 
         g = square_root(g**2, polynomial=True) if either_sign else g
         if complexity(g, u) < rank or (w == v**2 and complexity(g, u) == rank):
             simpler.append((complexity(g, u)[0], size(g), len(simpler), g, u, w))
-    for *_, g, u, w in sorted(simpler)[:3]:
+    for *_, g, u, w in sorted(simpler)[:MOST_SUBSTITUTIONS_TRIED]:
         found = _closed_form(g, u, either_sign, depth - 1)
         if found is not None:
             return found.xreplace({u: w, **({atan(u): w.args[0]} if w.func == tan else {})})
@@ -191,7 +195,9 @@ def _groups(f: Expr, v: Symbol, others: Sequence[Symbol]) -> list[tuple[Expr, Ex
     """Split ``f`` into terms that differ in their kernels or in the other variables."""
     groups: dict[tuple[Expr, frozenset[Expr]], Expr] = {}
     terms = terms_in(f, v)
-    for c, term in terms if len(terms) <= 24 else ():
+    if len(terms) > MOST_INTEGRAND_TERMS:
+        return []
+    for c, term in terms:
         for number, outside in terms_in(c, *others):
             kinds = frozenset(getattr(k, "function", k) for k in kernels_of(term, v))
             groups[outside, kinds] = groups.get((outside, kinds), S.Zero) + number * term
@@ -200,18 +206,17 @@ def _groups(f: Expr, v: Symbol, others: Sequence[Symbol]) -> list[tuple[Expr, Ex
 
 def _unevaluated(f: Expr, v: Symbol, others: Sequence[Symbol]) -> Expr:
     constant, f = split(f, v)
-    if isinstance(f, Integral) and not has(outer_integral(f)[0], v):  # by parts: no nesting
+    if isinstance(f, Integral) and not has(outer_integral(f)[0], v):
+        # Integration by parts avoids an integral inside an integral.
         return constant * (v * f - integrate(v * diff(f, v), v, others))
     if constant == 0 or not has(f, *others):
         return constant * quadrature(f, v) if constant != 0 else S.Zero
     u = fresh("t", f)
     for w in [v, *inner_functions(f, v)]:
         g = in_terms_of(f, v, w, u)
-        pieces = (
-            []
-            if g is None
-            else [(c * k, h) for c, t in _groups(g, u, others) for k, h in [split(t, u)]]
-        )
+        if g is None:
+            continue
+        pieces = [(c * k, h) for c, t in _groups(g, u, others) for k, h in [split(t, u)]]
         if pieces and not any(has(h, v, *others) for _, h in pieces):
             return constant * Add(*(c * integrate(h, u).xreplace({u: w}) for c, h in pieces))
     return constant * quadrature(f, v)

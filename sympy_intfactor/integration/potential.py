@@ -22,7 +22,8 @@ Gradient = dict[Symbol, Expr]
 def exp_integral(f: Expr, v: Symbol, like: Expr = S.One) -> Expr:
     """Return exp of an integral of ``f``, up to a factor that is locally constant.
 
-    Where a root in ``like`` can stand for roots of the result, it does, so that they cancel.
+    Roots are written as they are in ``like``, so that they cancel against it later: as
+    sqrt(1 - x**2), say, and not as sqrt(x - 1)*sqrt(x + 1).
     """
     exponents: dict[Expr, Expr] = {}
     rest = S.Zero
@@ -76,7 +77,8 @@ def potential(gradient: Mapping[Symbol, Expr], last: Integrator = integrate) -> 
 def _one_variable(gradient: Gradient, last: Integrator) -> tuple[Expr, Gradient]:
     """Integrate in one variable, and return that part with the gradient of the rest.
 
-    The order matters: atan(p) - pi/2 stands for -atan(1/p) only where p is positive.
+    A variable is preferred if the result holds for every sign of the symbols. For example,
+    atan(p) - pi/2 equals -atan(1/p) only where p is positive.
     """
     local = []
     for v, f in gradient.items():

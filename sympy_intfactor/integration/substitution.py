@@ -14,8 +14,8 @@ from ..algebra.field import convert, normal
 from ..algebra.forms import as_quotients, collected, factors
 from ..algebra.isolation import isolate
 from ..algebra.probes import is_zero
+from ..limits import MOST_INNER_FUNCTIONS, MOST_INVERTED_KERNELS
 
-MOST_INNER = 8
 _COFUNCTIONS = {
     sin: (cos, lambda u: 1 - u**2),
     cos: (sin, lambda u: 1 - u**2),
@@ -48,7 +48,7 @@ def inner_functions(f: Expr, v: Symbol) -> list[Expr]:
     arguments = [a for k in kernels if not isinstance(k, Integral) for a in k.args]
     poles = [g for g, k in factors(f) if k < 0]
     inner = [w for w in dict.fromkeys(kernels + arguments + poles) if has(w, v) and w != v]
-    return sorted(inner, key=size)[:MOST_INNER]
+    return sorted(inner, key=size)[:MOST_INNER_FUNCTIONS]
 
 
 def in_terms_of(f: Expr, v: Symbol, w: Expr, u: Symbol) -> Expr | None:
@@ -75,7 +75,7 @@ def _invertible(w: Expr, v: Symbol) -> bool:
         return True
     kernels = kernels_of(w, v)
     periodic = any(k.func in _COFUNCTIONS for k in kernels)
-    return complexity(w, v)[1] == 1 and len(kernels) <= 2 and not periodic
+    return complexity(w, v)[1] == 1 and len(kernels) <= MOST_INVERTED_KERNELS and not periodic
 
 
 def substitutions(f: Expr, v: Symbol) -> Iterator[tuple[Expr, Symbol, Expr]]:
@@ -100,14 +100,22 @@ def power_variables(f: Expr, v: Symbol) -> list[Expr]:
     return [v**k] if k > 1 else []
 
 
-def _trigonometric(f: Expr, v: Symbol) -> Iterator[tuple[Expr, Symbol, Expr]]:
-    kernels = [k for k in kernels_of(f, v) if k.func in _COFUNCTIONS]
+def sine_and_cosine(f: Expr, v: Symbol) -> list[Expr]:
+    """Return both functions of the simplest circular or hyperbolic angle in ``f``, if any."""
+    kernels = [k for k in kernels_of(as_quotients(f), v) if k.func in _COFUNCTIONS]
     if not kernels:
+        return []
+    kernel = min(kernels, key=size)
+    return [g(*kernel.args) for g in ((sin, cos) if kernel.func in (sin, cos) else (sinh, cosh))]
+
+
+def _trigonometric(f: Expr, v: Symbol) -> Iterator[tuple[Expr, Symbol, Expr]]:
+    if not (pair := sine_and_cosine(f, v)):
         return
-    angle, u = min((k.args[0] for k in kernels), key=size), fresh("t", f)
-    secant = 1 + u**2
-    if kernels[0].func in (sin, cos):
-        s, c, other = sin(angle), cos(angle), (1 - u**2) ** S.Half
+    (s, c), u = pair, fresh("t", f)
+    angle, secant = s.args[0], 1 + u**2
+    if s.func == sin:
+        other = (1 - u**2) ** S.Half
         table = [  # the new variable, then its derivative, the sine and the cosine in terms of it
             (s, other, u, other),
             (c, -other, other, u),
@@ -115,7 +123,7 @@ def _trigonometric(f: Expr, v: Symbol) -> Iterator[tuple[Expr, Symbol, Expr]]:
             (tan(angle / 2), secant / 2, 2 * u / secant, (1 - u**2) / secant),
         ]
     else:
-        s, c, other = sinh(angle), cosh(angle), (u**2 - 1) ** S.Half
+        other = (u**2 - 1) ** S.Half
         table = [
             (s, secant**S.Half, u, secant**S.Half),
             (c, other, other, u),

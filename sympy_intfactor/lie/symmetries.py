@@ -1,4 +1,9 @@
-"""Point symmetries, found by an ansatz."""
+"""Point symmetries, found by a polynomial ansatz in Lie's determining equation.
+
+Reference: S. Lie, Vorlesungen ueber Differentialgleichungen mit bekannten infinitesimalen
+Transformationen, Teubner (1891); P. J. Olver, Applications of Lie Groups to Differential
+Equations, 2nd ed., Springer (1993), chapter 2.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +24,7 @@ class Symmetry(NamedTuple):
     eta: Expr
 
     def is_shift(self) -> bool:
-        """Tell whether it only says that x or y is missing."""
+        """Tell whether this is a translation along x or along y."""
         return 0 in self and (self.xi + self.eta).is_Number
 
     def prolonged(self, equation: Equation) -> list[Expr]:

@@ -1,4 +1,7 @@
-"""Recognise w'' = I(x) w as the equation of Airy, Bessel or Gauss."""
+"""Recognise w'' = I(x) w as the equation of Airy, Bessel or Gauss.
+
+Reference: NIST Digital Library of Mathematical Functions, sections 9.2, 10.13 and 15.10.
+"""
 
 from __future__ import annotations
 
@@ -30,6 +33,7 @@ from ..algebra.forms import (
     without,
 )
 from ..algebra.probes import depends_on, looks_negative
+from ..limits import MOST_INVARIANT_DEGREE, MOST_INVARIANT_GROWTH
 
 # Two solutions and their Wronskian.
 Solutions = tuple[Expr, Expr, Expr]
@@ -37,6 +41,12 @@ Solutions = tuple[Expr, Expr, Expr]
 
 def _root(line: Expr, x: Symbol) -> Expr:
     return normal(x - line / diff(line, x))
+
+
+def regular_poles(invariant: Expr, x: Symbol) -> list[tuple[Expr, int]] | None:
+    """Return the linear factors of the denominator and their orders, if all are regular."""
+    poles = [(f, -k) for f, k in factors(invariant) if k < 0 and has(f, x)]
+    return poles if all(k <= 2 and coefficients(f, x, 1) for f, k in poles) else None
 
 
 def local_exponent(invariant: Expr, pole: Expr, x: Symbol) -> Expr:
@@ -48,7 +58,8 @@ def local_exponent(invariant: Expr, pole: Expr, x: Symbol) -> Expr:
 
 def _expansion(invariant: Expr, x: Symbol) -> tuple[list[Expr], list[Expr]] | None:
     """Return the coefficients of numerator and denominator, from the leading one down."""
-    both = [c for part in numerator_denominator(invariant) if (c := coefficients(part, x, 12))]
+    parts = numerator_denominator(invariant)
+    both = [c for part in parts if (c := coefficients(part, x, MOST_INVARIANT_DEGREE))]
     if len(both) != 2:
         return None
     top, bottom = (c[max(k for k, a in enumerate(c) if a != 0) :: -1] for c in both)
@@ -64,7 +75,7 @@ def polynomial_part(invariant: Expr, x: Symbol) -> Expr | None:
     degree = len(top) - len(bottom)
     if degree < -1:
         return S.Zero
-    if degree % 2 or degree > 4:
+    if degree % 2 or degree > MOST_INVARIANT_GROWTH:
         return None
     top, bottom = [*top, S.Zero, S.Zero], [*bottom, S.Zero, S.Zero]
     series: list[Expr] = []
@@ -104,7 +115,7 @@ def _cylinder(strength: Expr, order: Expr, shape: Expr) -> Solutions:
 
 
 def _bessel(invariant: Expr, x: Symbol) -> Solutions | None:
-    """I = (A x**k + B)/x**2, or I = A exp(k x) + B."""
+    """Solve by cylinder functions if I = (A x**k + B)/x**2, or I = A exp(k x) + B."""
     for unit in (x, S.One):
         terms = terms_in(invariant * unit**2, x)
         varying = [(c, t) for c, t in terms if t != 1]
@@ -123,11 +134,9 @@ def _bessel(invariant: Expr, x: Symbol) -> Solutions | None:
 
 
 def _gauss(invariant: Expr, x: Symbol) -> Solutions | None:
-    """Two finite regular singular points, and one at infinity."""
-    poles = [(f, -k) for f, k in factors(invariant) if k < 0 and has(f, x)]
-    regular = all(k <= 2 and coefficients(f, x, 1) for f, k in poles)
-    expansion = _expansion(invariant, x)
-    if len(poles) != 2 or not regular or expansion is None:
+    """Solve by 2F1 if there are three regular singular points, one of them at infinity."""
+    poles, expansion = regular_poles(invariant, x), _expansion(invariant, x)
+    if poles is None or len(poles) != 2 or expansion is None:
         return None
     top, bottom = expansion
     if len(bottom) - len(top) < 2:

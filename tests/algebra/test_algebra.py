@@ -114,7 +114,7 @@ def test_roots_up_to_sign(square):
     ids=str,
 )
 def test_isolation(e):
-    roots = isolate(e, z, x, unwieldy=True)
+    roots = isolate(e, z, x, transcendental=True)
     assert roots
     assert is_null(e.subs(x, roots[0]) - z)
 
