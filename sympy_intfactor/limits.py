@@ -16,51 +16,101 @@ INPUT_NODES = 4000
 INPUT_DEPTH = 40
 INPUT_EXPONENT = 100
 INPUT_ORDER = 8
-ROOT_INDEX = 100  # a finer exponent is a parameter: its root would be a generator of high degree
+ROOT_INDEX = 100  # A finer exponent is a parameter: its root would be a generator of high degree.
 
 # Probes.
 PROBE_BITS = 200  # 60 digits: a sum may lose three quarters of them before it counts as zero
-MOST_PROBE_BITS = 6000  # past this, one function value takes milliseconds
-ARGUMENT_BITS = 40  # the exponential of a larger number would fill the memory
-PROBE_POINTS = 30  # most are needed only by expressions that are seldom real
+MOST_PROBE_BITS = 6000  # Past this, one function value takes milliseconds.
+ARGUMENT_BITS = 40  # The exponential of a larger number would fill the memory.
+PROBE_POINTS = 30  # Most are needed only by expressions that are seldom real.
 
 # The search for factors.
-FACTORS_PER_METHOD = 4  # two are independent at order 2; the others may be easier to finish
-CANDIDATES_PER_METHOD = 12  # an ansatz returns many multiples of one factor
-POLYNOMIAL_ANSATZ_NODES = 150  # the linear system grows with the square of this
-POLYNOMIAL_ANSATZ_ORDER = 4  # each order adds a variable to every monomial
-SYMMETRY_ANSATZ_NODES = 600  # it has two variables only, and so takes larger equations
-SYMMETRY_DEGREE = 4  # covers the projective group, and its images under y -> y + x**2
-SYMMETRIES_TRIED = 3  # they come simplest first, and later ones have harder invariants
-ANSATZ_FUNCTIONS = 3  # each function of the equation adds a block of unknowns
-SHORT_INVERSE_NODES = 12  # of two ways to invert an invariant, a longer one is the second choice
-DIFFERENTIATED_NODES = 200  # the derivative of a longer equation outgrows the normal form
+FACTORS_PER_METHOD = 4  # Two are independent at order 2; the others may be easier to finish.
+CANDIDATES_PER_METHOD = 12  # An ansatz returns many multiples of one factor.
+POLYNOMIAL_ANSATZ_NODES = 150  # The linear system grows with the square of this.
+POLYNOMIAL_ANSATZ_ORDER = 4  # Each order adds a variable to every monomial.
+SYMMETRY_ANSATZ_NODES = 600  # It has two variables only, and so takes larger equations.
+SYMMETRY_DEGREE = 4  # Covers the projective group, and its images under y -> y + x**2.
+SYMMETRIES_TRIED = 3  # They come simplest first, and later ones have harder invariants.
+ANSATZ_FUNCTIONS = 3  # Each function of the equation adds a block of unknowns.
+SHORT_INVERSE_NODES = 12  # Of two ways to invert an invariant, a longer one is the second choice.
+DIFFERENTIATED_NODES = 200  # The derivative of a longer equation outgrows the normal form.
 
 # Finishing.
-MOST_BRANCHES = 4  # each root of an equation starts a search of its own
-SLOPE_NODES = 1500  # longer slopes outgrow the integrator
-PARAMETRIC_NODES = 60  # the equation for the parameter is several times longer again
-EXPLICIT_GROWTH = (2, 20, 70)  # solving for y may add 2*length + 20 nodes, and 70 at most
+MOST_BRANCHES = 4  # Each root of an equation starts a search of its own.
+SLOPE_NODES = 1500  # Longer slopes outgrow the integrator.
+PARAMETRIC_NODES = 60  # The equation for the parameter is several times longer again.
+EXPLICIT_GROWTH = (2, 20, 70)  # Solving for y may add 2*length + 20 nodes, and 70 at most.
 
 # Tidying, which is measured by `answers.forms.cost`.
-TIDIED_NODES = 400  # nobody reads a longer answer, whatever its form
-POLISHED_NODES = 80  # the normal form of a longer sum is never the shorter one
-RENAMING_ROUNDS = 6  # each round renames one constant, and an answer has few
-RENAMINGS_TRIED = 8  # they come longest first, and short ones gain little
-HALF_ANGLE_BONUS = 3  # tanh and sech are worth a little length
-SHORT_ANSWER_NODES = 25  # a second way to solve for y cannot improve on this
-DOMAIN_LOSS = 0.35  # a form that is right at this much less of the plane has lost a sign
+TIDIED_NODES = 400  # Nobody reads a longer answer, whatever its form.
+POLISHED_NODES = 80  # The normal form of a longer sum is never the shorter one.
+RENAMING_ROUNDS = 6  # Each round renames one constant, and an answer has few.
+RENAMINGS_TRIED = 8  # They come longest first, and short ones gain little.
+HALF_ANGLE_BONUS = 3  # Tanh and sech are worth a little length.
+SHORT_ANSWER_NODES = 25  # A second way to solve for y cannot improve on this.
+DOMAIN_LOSS = 0.35  # A form that is right at this much less of the plane has lost a sign.
 
 # The check of an answer.
-CHECK_POINTS = 150  # most go unused: they are for answers that are real in a thin region
-COMPLEX_CHECK_POINTS = 60  # after this many points without a real one, none will come
-FAILED_CHECK_POINTS = 20  # an ODE with a root confines a right answer to part of the plane
-NEWTON_STEPS = 25  # each doubles the digits once it converges
+CHECK_POINTS = 150  # Most go unused: they are for answers that are real in a thin region.
+COMPLEX_CHECK_POINTS = 60  # After this many points without a real one, none will come.
+FAILED_CHECK_POINTS = 20  # An ODE with a root confines a right answer to part of the plane.
+NEWTON_STEPS = 25  # Each doubles the digits once it converges.
+
+# Polynomial arithmetic. Past these, one operation costs more than a whole ordinary call.
+MOST_TERM_PRODUCTS = 6000  # Multiplying costs the product of the two numbers of terms.
+MOST_POLYNOMIAL_TERMS = 1200  # Even by a short factor, a longer polynomial is slow to multiply.
+MOST_CONTENT_TERMS = 150  # The gcd of the coefficients of a longer polynomial is slow.
+MOST_CONTENT_DEGREE = 24  # The integers in that gcd grow with the degree in each generator.
+MOST_FACTORING_TERMS = 40  # Full factoring is far slower than that gcd.
+MOST_FACTORING_DEGREE = 30  # It also grows with the sum of the degrees in the generators.
+MOST_TRIAL_DIVISOR = 1000  # A number under a root is not worth a search for large primes.
+MOST_KERNELS = 80  # Every monomial stores an exponent for each kernel.
+MOST_ANGLE_MULTIPLE = 6  # sin(n*t) expands to a polynomial of degree n in sin(t) and cos(t).
+MOST_KERNEL_DEGREE = 20_000  # exp(x) beside exp(x/n) is the n-th power of one generator.
+MOST_RATIONALIZED_TERMS = 40  # Clearing a root from a denominator squares its length.
+
+# Linear systems.
+MOST_SYSTEM_TERMS = 80_000  # Setting up a system visits each term of each column.
+MOST_EXACT_UNKNOWNS = 60  # Exact elimination is cubic in the unknowns, and its entries swell.
+MOST_ALGEBRAIC_UNKNOWNS = 24  # With constant roots, no modular pass thins out the unknowns.
+MOST_ENTRY_TERMS = 200  # An entry this long makes every later step of an elimination slow.
+
+# Solving for one symbol.
+MOST_ISOLATION_DEPTH = 12  # The rules can undo each other, so their chain must be cut.
+MOST_ARCTANGENTS = 4  # The tangent of a sum of n arctangents has degree n.
+MOST_CLEARED_ROOT = 4  # Clearing an n-th root multiplies the degree by n.
+MOST_PLAIN_LEVEL_NODES = 12  # A first integral this short is not worth rewriting.
+MOST_RESULTANT_DEGREE = 4  # The degree of a resultant is the product of the two degrees.
+MOST_ELIMINANT_NODES = 500  # A longer relation is of no use as an answer.
+
+# Integration.
+MOST_INTEGRAND_NODES = 400  # Each substitution tried takes a normal form of the integrand.
+MOST_RATIONAL_INTEGRAND_NODES = 4000  # A rational integrand needs only one linear system.
+MOST_UNWIELDY_NODES = 20  # Derivatives of LambertW and of the root of a cubic swell quickly.
+MOST_SUBSTITUTIONS = 3  # The search is exponential in the length of a chain of substitutions.
+MOST_SUBSTITUTIONS_TRIED = 3  # This is the base of that exponential.
+MOST_INNER_FUNCTIONS = 8  # Each candidate for a new variable costs a normal form.
+MOST_INVERTED_KERNELS = 2  # The inverse of a deeper function brings in new kernels.
+MOST_INTEGRAND_TERMS = 24  # Each group of terms is a search of its own.
+MOST_ANSATZ_MONOMIALS = 48  # Each candidate can bring in more, without end.
+MOST_BINOMIAL_DEGREE = 4  # For t**5 + 1, ratint answers with a RootSum or nested roots.
+MOST_SWELLING = 1.5  # A normal form that is longer by more than this reads worse.
+NUMBER_OUTSIDE_NODES = 4  # A number taken out of a root must save more nodes than it adds.
+
+# First-order and linear equations.
+MOST_CLASSIFIED_NODES = 250  # Past this, only the two cheapest classes of first order are tried.
+MOST_LINEAR_NODES = 200  # Every method squares and differentiates the coefficients.
+MOST_LINEAR_VARIABLES = 2  # Each new variable repeats the whole search.
+MOST_KOVACIC_POLES = 3  # Each pole doubles the number of candidates.
+MOST_KOVACIC_DEGREE = 10  # Each degree of the polynomial factor is one more unknown.
+MOST_INVARIANT_DEGREE = 12  # Numerator and denominator are expanded up to this degree.
+MOST_INVARIANT_GROWTH = 4  # The series of the square root at infinity swells term by term.
 
 # SymPy's own hints, in function calls: about a second of work.
 STOCK_CALLS = 1_500_000
 
-LAST_RESORT_SECONDS = 15.0  # five times what the slowest known ODE takes
+LAST_RESORT_SECONDS = 15.0  # Five times what the slowest known ODE takes.
 
 _deadline: ContextVar[float | None] = ContextVar("deadline", default=None)
 

@@ -7,12 +7,11 @@ from dataclasses import dataclass
 from itertools import islice
 
 from sympy.core import Add, Expr, Symbol
-from sympy.functions import LambertW, acos
 
 from ..algebra.calculus import has, size, split
 from ..algebra.field import normal
 from ..algebra.forms import square_root
-from ..algebra.isolation import isolate, linear_terms
+from ..algebra.isolation import is_unwieldy, isolate, linear_terms
 from ..algebra.levels import simplest_level
 from ..algebra.probes import is_zero, looks_negative
 from ..factors.symmetry import symmetries
@@ -30,7 +29,7 @@ from .parametric import along_slope
 
 
 def slopes(level: Relation, p: Symbol) -> list[Expr]:
-    roots = isolate(*level, p, unwieldy=True)
+    roots = isolate(*level, p, transcendental=True)
     return roots if len(roots) <= MOST_BRANCHES and sum(map(size, roots)) <= SLOPE_NODES else []
 
 
@@ -97,21 +96,14 @@ class Quadrature:
             scale = split(of_y, self.constants.x, self.constants.y)[0]
             # Either sign will do, so 1/sqrt(l/g) may become sqrt(g/l).
             inverse = square_root(scale**-2) * (-1 if scale.could_extract_minus_sign() else 1)
-            of_x, of_y = (
-                Add(
-                    *(
-                        normal(c * inverse) * t
-                        for c, t in linear_terms(of_x, self.constants.x, self.constants.y)
-                    )
-                ),
-                of_y / scale,
-            )
+            terms = linear_terms(of_x, self.constants.x, self.constants.y)
+            of_x, of_y = Add(*(normal(c * inverse) * t for c, t in terms)), of_y / scale
             integrals = [of_y - sign * of_x for sign in self.constants.signs(of_y, of_x)]
             yield self._levels(integrals, "The first-order equation is separable")
         integrals, texts = [], []
         for slope in found:
             lowered = Equation(x, (y,), slope)
-            if slope.has(LambertW, acos):
+            if is_unwieldy(slope):
                 solved = elementary_integral(lowered, ELEMENTARY[:1], hold)
             else:
                 solved = first_order_integral(lowered, self.constants.options.integrator)

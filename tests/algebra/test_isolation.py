@@ -22,7 +22,7 @@ z = Symbol("z")
     ids=str,
 )
 def test_isolation(e, count):
-    roots = isolate(e, z, x, unwieldy=True)
+    roots = isolate(e, z, x, transcendental=True)
     assert len(roots) == count
     assert all(is_null(e.subs(x, root) - z) for root in roots)
     assert not any(is_null(one - other) for one, other in combinations(roots, 2))
