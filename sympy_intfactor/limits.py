@@ -16,13 +16,37 @@ INPUT_NODES = 4000
 INPUT_DEPTH = 40
 INPUT_EXPONENT = 100
 INPUT_ORDER = 8
+SIMPLE_DENOMINATOR = 1000  # Nobody types a fraction with a larger one as a float.
 ROOT_INDEX = 100  # A finer exponent is a parameter: its root would be a generator of high degree.
 
 # Probes.
 PROBE_BITS = 200  # 60 digits: a sum may lose three quarters of them before it counts as zero
 MOST_PROBE_BITS = 6000  # Past this, one function value takes milliseconds.
 ARGUMENT_BITS = 40  # The exponential of a larger number would fill the memory.
+SPREAD_MARGIN = 3  # The cube of the smallest term of a sum must still show in the digits.
+TAME_SCALE = 8  # The ordinary probes already cover features within this factor of 1.
+MOST_LANDMARKS = 6  # Each is a round of probes; with more, only the normal form can prove zero.
+ROUNDING = 2.0**-42  # What is left of a float after it is printed and used a few times.
 PROBE_POINTS = 30  # Most are needed only by expressions that are seldom real.
+
+# Units.
+TAME_DECADES = 2  # A problem within this many powers of ten of 1 is left in the user's units.
+ORIGINS_TRIED = 3  # Each costs a normal form of the equation.
+UNIT_WEIGHTS = (1000.0, 30.0, 1.0)  # Arguments of functions count most, then sums, then data.
+
+# Initial values. Steps are fractions of the solution's own time scale.
+GERM_STEP_BITS = 24  # So near the start, the first term of a series outweighs the others.
+GERM_DECAY = 2.0**-4  # Between that step and its square, even a fifth root falls by this much.
+GERM_BITS = 400  # The square of that step, cubed, must still show in the digits.
+DATA_POINTS = 8  # Enough for each sign of three symbols in the data.
+FORMS_FOLLOWED = 4  # They come shortest first, and each is walked along in both directions.
+WALK_STEPS = 500  # Several periods, or fifty powers of ten.
+WALK_CHANGE = 0.3  # A jump or a corner changes some part of a formula by more than this.
+WALK_RESOLUTION = 1e-7  # Floats cannot place a double zero better.
+WALK_EVENTS = 4  # Harmless events repeat with the period, or are rounding noise.
+WALK_POINTS = 3  # Values of the symbols in the data at which a formula is walked along.
+CARRIED_DIGITS = 11  # Of the 15 digits of a float, an answer may lose four.
+MOST_DIGITS = 500  # The range of a float is 300 powers of ten.
 
 # The search for factors.
 FACTORS_PER_METHOD = 4  # Two are independent at order 2; the others may be easier to finish.

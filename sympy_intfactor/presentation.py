@@ -6,8 +6,13 @@ import logging
 import warnings
 from collections.abc import Iterable
 
+from sympy.core import S
 from sympy.core.relational import Equality
+from sympy.functions import Piecewise
+from sympy.logic.boolalg import And
 
+from .algebra.calculus import is_finite
+from .conditions.digits import fitting_floats
 from .errors import OnlyReducedError, ReducedOrderWarning
 from .ode.outcome import Cause, Obstacle, Outcome
 from .ode.problem import Problem
@@ -24,12 +29,27 @@ def present(outcome: Outcome, problem: Problem, reductions_will_do: bool = False
         if missing := sum(o.cause is Cause.MISSING_BRANCH for o in outcome.obstacles):
             message = f"The answer lacks {missing} unsolved branches of {problem.given}"
             warnings.warn(message, ReducedOrderWarning, stacklevel=2)
-        return equations(outcome.relations, problem)
+        return answers(outcome, problem)
     error = _refusal(outcome, problem)
     if reductions_will_do and isinstance(error, OnlyReducedError):
         warnings.warn(str(error), ReducedOrderWarning, stacklevel=2)
         return error.reductions
     raise error
+
+
+def answers(outcome: Outcome, problem: Problem) -> list[Equality]:
+    """Write each solution as nan where it does not hold, and with the digits that it needs."""
+    found = []
+    for solution in outcome.solutions:
+        if solution.abscissa is None:
+            (lhs, rhs), digits = fitting_floats(solution.relation, problem)
+            low, high = solution.interval
+            holds = [v > 0 for v in solution.positive]
+            holds += [problem.x >= low] if is_finite(low) else []
+            holds += [problem.x <= high] if is_finite(high) else []
+            rhs = Piecewise((rhs, And(*holds)), (S.NaN, True))
+            found.append(problem.scope.restore(Equality(lhs, rhs, evaluate=False), digits))
+    return found
 
 
 def equations(relations: Iterable[Relation], problem: Problem) -> list[Equality]:

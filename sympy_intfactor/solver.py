@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -59,10 +59,10 @@ def within_limits(task: Callable[[], T]) -> T | Obstacle:
 
 
 def read_problem(
-    eq: Expr, func: AppliedUndef, ics: Any = None, extras: Sequence[Expr] = ()
+    eq: Expr, func: AppliedUndef, ics: Any = None, extras: tuple[Expr, ...] | None = None
 ) -> Problem | Obstacle:
     conditions = parse_conditions(ics, func)
-    return within_limits(lambda: Problem.read(eq, func, conditions, tuple(extras)))
+    return within_limits(lambda: Problem.read(eq, func, conditions, extras))
 
 
 def has_factor(problem: Problem, method: str) -> bool:
@@ -117,7 +117,7 @@ def _first(outcomes: Iterable[Outcome]) -> Outcome:
     try:
         for outcome in outcomes:
             total |= outcome
-            if total.is_solved:
+            if total.is_solved and not total.is_cut_short:
                 break
     except TooHard as error:
         total += Outcome.told(f"That way ends: {error}")
@@ -135,7 +135,7 @@ def _general(problem: Problem, options: Options) -> Outcome:
     outcome += _sum(_branch(equation, free) for equation in problem.equations)
     if not outcome.solutions:
         return outcome
-    return outcome.with_relations(distinct(outcome.relations)) + _lower_parts(problem, options)
+    return outcome.keeping(distinct(outcome.relations)) + _lower_parts(problem, options)
 
 
 def _branch(equation: Equation, constants: Constants) -> Outcome:
@@ -183,7 +183,7 @@ def _lower_parts(problem: Problem, options: Options) -> Outcome:
             real = (e for e in problem.branches(part) if not e.phi.has(S.ImaginaryUnit))
             outcome += _sum(_branch(equation, free) for equation in real)
     found = [r for r in outcome.relations if solves(r, problem.expr, x, jet, [])]
-    return outcome.with_relations(distinct(found))
+    return outcome.keeping(distinct(found))
 
 
 def _particular(problem: Problem, options: Options) -> Outcome:
@@ -196,7 +196,7 @@ def _particular(problem: Problem, options: Options) -> Outcome:
                 outcome.relations + fit(_lower_parts(problem, options).relations).relations
             )
             fitted = fit(found) if len(conditions) > problem.order else Outcome.of(found)
-            return replace(outcome, solutions=()) + fitted
+            return (outcome + fitted).keeping(fitted.relations)
         residual = at(ode, start)
         if residual is not None and not has(residual, jet[-1]) and residual != 0:
             return outcome + Outcome.failed(
@@ -207,7 +207,7 @@ def _particular(problem: Problem, options: Options) -> Outcome:
     general = _general(problem, options)
     fitted = fit(general.relations) if general.solutions else Outcome()
     uniform = fit([uniform_motion(x, jet)]).relations if len(conditions) >= problem.order else []
-    return (general + fitted).with_relations(distinct(fitted.relations + uniform))
+    return (general + fitted).keeping(distinct(fitted.relations + uniform))
 
 
 def _through(constants: AtPoint) -> Outcome:
@@ -332,8 +332,4 @@ def _lower(equation: Equation, constants: Constants, level: Relation) -> Outcome
                 f"The equation of order {lowered.order} has the right side", lowered.phi
             )
             outcome += _integrate(lowered, constants)
-    kept = distinct(outcome.relations)
-    return replace(
-        outcome,
-        solutions=tuple({s.relation: s for s in outcome.solutions if s.relation in kept}.values()),
-    )
+    return outcome.keeping(distinct(outcome.relations))

@@ -67,6 +67,57 @@ def _power(base: Expr, n: Expr) -> Expr:
     return base if n is S.One or base is S.One else Pow(base, n, evaluate=False)
 
 
+class Lazy(Add):
+    """A sum of one term, on which plain operators do what `plus` and `times` do.
+
+    SymPy's own operators ask a long derivative whether it is finite, real, odd and so on,
+    which takes longer than all the rest of a method.
+    """
+
+    __slots__ = ()
+    _op_priority = Add._op_priority + 1
+    func = Add
+
+    @classmethod
+    def of(cls, e: Expr) -> Expr:
+        if e.is_Atom:
+            return e
+        lazy = Expr.__new__(cls, e)
+        lazy.is_commutative = True
+        return lazy
+
+    def __add__(self, other: Any) -> Expr:
+        return self.of(plus(self, S(other)))
+
+    def __mul__(self, other: Any) -> Expr:
+        return self.of(times(self, S(other)))
+
+    def __pow__(self, n: Any) -> Expr:
+        return self.of(_power(self, S(n)))
+
+    def __neg__(self) -> Expr:
+        return self * -1
+
+    def __sub__(self, other: Any) -> Expr:
+        return self.of(minus(self, S(other)))
+
+    def __rsub__(self, other: Any) -> Expr:
+        return self.of(minus(S(other), self))
+
+    def __truediv__(self, other: Any) -> Expr:
+        return self.of(over(self, S(other)))
+
+    def __rtruediv__(self, other: Any) -> Expr:
+        return self.of(over(S(other), self))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+
+def lazy_diff(e: Expr, *variables: Symbol) -> Expr:
+    """Differentiate, and keep the arithmetic on the result from simplifying."""
+    return Lazy.of(diff(e, *variables))
+
+
 def evaluated(e: Basic) -> Expr:
     """Apply the automatic simplification that `plus` and `times` have skipped."""
     return e.func(*map(evaluated, e.args)) if e.args else e

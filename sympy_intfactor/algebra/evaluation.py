@@ -19,7 +19,7 @@ from sympy.core import Basic, Expr, Float, S, Symbol
 from sympy.functions import airyaiprime, airybiprime, hyper
 from sympy.integrals.integrals import Integral
 
-from ..limits import ARGUMENT_BITS, MOST_PROBE_BITS, PROBE_BITS, check_clock
+from ..limits import ARGUMENT_BITS, MOST_PROBE_BITS, PROBE_BITS, SPREAD_MARGIN, check_clock
 from .calculus import Arbitrary, outer_integral, symbols_of
 
 _MPMATH_NAMES = {"Abs": "fabs", "LambertW": "lambertw", "Ei": "ei", "Si": "si", "Ci": "ci"}
@@ -27,6 +27,9 @@ _PLAIN = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin aco
 _SPECIAL = "asec acsc asinh acosh atanh acoth sign erf erfc erfi gamma airyai airybi"
 _BESSEL = "besselj bessely besseli besselk"
 _MPMATH_NAMES.update({name: name for name in f"{_PLAIN} {_SPECIAL} {_BESSEL}".split()})
+# These approach a simpler function as exp(-t**k) does zero.
+_SATURATING = dict.fromkeys(("sinh", "cosh", "tanh", "coth", "sech", "csch", "besseli"), 1)
+_SATURATING |= dict.fromkeys(("erf", "erfc", "erfi"), 2)
 _local = threading.local()
 
 
@@ -39,7 +42,7 @@ def digest(*key: object) -> int:
     return int.from_bytes(blake2b(repr(key).encode(), digest_size=8).digest(), "big")
 
 
-def _context() -> Any:
+def context() -> Any:
     """Return this thread's own mpmath context: the global one is the user's."""
     if not hasattr(_local, "context"):
         _local.context = MPContext()
@@ -56,7 +59,8 @@ class Point:
     """A reproducible pseudo-random value for every symbol that has no given one.
 
     A sum that cancels to rounding error is exactly zero. ``real`` turns false once
-    a root or a logarithm has left the real line.
+    a root or a logarithm has left the real line. ``spread`` is the number of bits between
+    the largest and the smallest thing that any value so far was made of.
     """
 
     def __init__(
@@ -70,20 +74,21 @@ class Point:
         self.given = dict(values or {})
         self.known: dict[Basic, Any] = dict(self.given)
         self.real = True
-        self.spread = 0  # bits between the largest and the smallest term of a sum
+        self.spread = 0
 
     def moved(self, values: Mapping[Symbol, Any]) -> Point:
         """Return this point with other values for some symbols."""
-        values = {v: _context().convert(value) for v, value in values.items()}
+        values = {v: context().convert(value) for v, value in values.items()}
         point = type(self)(self.index, self.signed, {**self.given, **values}, self.bits)
         kept = {e: value for e, value in self.known.items() if symbols_of(e).isdisjoint(values)}
         point.known.update(kept)
-        point.real = _context().mpc not in map(type, point.known.values())
+        point.spread = self.spread
+        point.real = context().mpc not in map(type, point.known.values())
         return point
 
     def __call__(self, e: Expr) -> Any:
         check_clock()
-        self.mp = _context()
+        self.mp = context()
         self.mp.prec = self.bits
         try:
             value = self._value(e)
@@ -93,15 +98,22 @@ class Point:
             raise NoValue
         return value
 
-    def annuls(self, e: Expr) -> bool:
-        """Tell whether ``e`` is zero here, with enough digits for its smallest term."""
+    def finer(self, e: Expr) -> int | None:
+        """Return the precision that it takes to tell ``e`` from zero, if this one is too low."""
         zero = not self(e)
-        needed = 2 * self.spread + (PROBE_BITS // 2 if zero else 0)
-        if needed <= self.bits or self.given:  # given values have no more digits to offer
-            return zero
+        needed = SPREAD_MARGIN * self.spread + PROBE_BITS // 2 if zero else 2 * self.spread
         if needed > MOST_PROBE_BITS:
             raise NoValue
-        return type(self)(self.index, self.signed, self.given, needed + PROBE_BITS).annuls(e)
+        return needed + PROBE_BITS // 2 if needed > self.bits else None
+
+    def at_precision(self, bits: int) -> Point:
+        """Return this point with more digits. Given values count as exact."""
+        return type(self)(self.index, self.signed, self.given, bits)
+
+    def annuls(self, e: Expr) -> bool:
+        """Tell whether ``e`` is zero here, with enough digits for its smallest part."""
+        bits = self.finer(e)
+        return self.at_precision(bits).annuls(e) if bits else not self(e)
 
     def _value(self, e: Any) -> Any:
         value = self.known.get(e)
@@ -124,7 +136,9 @@ class Point:
             return reduce(mul, [self._value(a) for a in e.args])
         if e.is_Pow:
             base = self._value(e.base)
-            return base ** (e.exp.p if e.exp.is_Integer else self._moderate(self._value(e.exp)))
+            if e.exp.is_Integer:
+                return base**e.exp.p
+            return base ** self._moderate(self._widen("power", self._value(e.exp)))
         if e is S.ImaginaryUnit:
             return mp.j
         if e.is_NumberSymbol or e.is_Float:
@@ -155,6 +169,15 @@ class Point:
         self.spread = max(self.spread, max(sizes) - min(sizes))
         return total if mp.mag(total) > max(sizes) - self.bits * 3 // 4 else mp.zero
 
+    def _widen(self, name: str, argument: Any) -> Any:
+        """Count what a function hides: cos(t) is 1 - t**2/2, and tanh(t) is 1 - 2*exp(-2*t)."""
+        if argument:
+            hidden = abs(self.mp.mag(argument))
+            if name in _SATURATING:
+                hidden += int(min(3 * abs(argument) ** _SATURATING[name], MOST_PROBE_BITS))
+            self.spread = max(self.spread, hidden)
+        return argument
+
     def _moderate(self, value: Any) -> Any:
         if self.mp.mag(value) > ARGUMENT_BITS:
             raise NoValue
@@ -162,6 +185,8 @@ class Point:
 
     def _function(self, e: Any, args: list[Any]) -> Any:
         mp, name = self.mp, type(e).__name__
+        for a in args:
+            self._widen(name, a)
         if isinstance(e, (airyaiprime, airybiprime)):
             return getattr(mp, name[:6])(self._moderate(args[0]), derivative=1)
         if isinstance(e, Arbitrary) or name not in _MPMATH_NAMES:
@@ -186,7 +211,7 @@ class Point:
         f, u, _ = outer_integral(e)
         inner = type(self)(self.index, self.signed, {**self.given, u: value}, self.bits)
         result = inner(f)
-        self.real = self.real and inner.real
+        self.real, self.spread = self.real and inner.real, max(self.spread, inner.spread)
         return result
 
     def _integral(self, e: Integral) -> Any:
@@ -200,8 +225,12 @@ class Probe(Point):
     """A point at which arbitrary functions and integrals have generic values too."""
 
     def _unknown(self, e: Any, args: list[Any]) -> Any:
-        where = [int(self.mp.nint(part * 2**16)) for a in args for part in (a.real, a.imag)]
-        return self.mp.mpf(0.3 + 1.4 * digest(type(e).__name__, where, self.index) / 2**64)
+        """A smooth function for each name, with no relation to any other, nor to its derivative."""
+        a, b, *weights = (
+            0.4 + digest(type(e).__name__, self.index, k) / 2**64 for k in range(len(args) + 2)
+        )
+        t = self.mp.fsum([b, *map(mul, weights, args)])
+        return a + t / (3 + t * t)
 
     def _integral(self, e: Integral) -> Any:
         """A two-point rule keeps linear relations between integrals, and is otherwise generic."""

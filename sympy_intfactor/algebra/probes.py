@@ -1,17 +1,26 @@
-"""Decide identities by evaluating them, modulo a prime or with many digits."""
+"""Decide identities.
+
+An expression is zero by its structure if it vanishes modulo a prime with every function value
+as an independent unknown, or if its normal form does. The other relations between elementary
+functions show at probes, but only with digits enough for the smallest part of every sum and
+every function value, and on both sides of every landmark. A probe that cannot have those
+digits says nothing.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 
 from sympy.core import Basic, Expr, S, Symbol
 from sympy.core.cache import cacheit
 
-from ..limits import PROBE_POINTS
+from ..limits import PROBE_POINTS, TooHard
 from .calculus import Arbitrary, diff, has, plus, times
 from .evaluation import NoValue, Point, Probe, digest
+from .field import normal
+from .landmarks import landmark_points, landmarks
 
 PRIME = 2**61 - 1
 
@@ -45,20 +54,38 @@ def points(signed: bool, count: int = PROBE_POINTS) -> Iterator[Point]:
 
 
 def _probe(e: Expr, signed: bool, wanted: int) -> bool | None:
-    """Give the verdict of the points where ``e`` is real; failing those, of the others."""
     try:
         residue, conclusive = _residue(e)
     except ValueError:  # a denominator is zero
         return None
     if residue == 0 or conclusive:
         return residue == 0
-    real_zeros, others = 0, []
-    for point in points(signed):
+    verdict = _at_points(e, points(signed), wanted)
+    if verdict is not False and landmarks(e):
+        try:
+            far = _at_points(e, landmark_points(e, signed), PROBE_POINTS, real_only=True)
+            verdict = verdict if far is None else far
+        except NoValue:
+            verdict = None
+    if verdict is None:
+        with suppress(TooHard):
+            return normal(e) == 0 or None
+    return verdict
+
+
+def _at_points(
+    e: Expr, probes: Iterable[Point], wanted: int, real_only: bool = False
+) -> bool | None:
+    """Give the verdict of the points where ``e`` is real; failing those, of the others."""
+    real_zeros, others = 0, list[bool]()
+    for point in probes:
         try:
             zero = point.annuls(e)
         except NoValue:
             continue
         if not point.real:
+            if real_only:
+                continue
             others.append(zero)
             if len(others) >= 2 * wanted and len(set(others)) == 1 and not real_zeros:
                 return zero
@@ -81,19 +108,6 @@ def is_zero(e: Expr) -> bool:
 def vanishes(e: Expr) -> bool | None:
     """Tell whether ``e`` vanishes for every sign of its symbols; None if it has no value."""
     return _probe(e, signed=False, wanted=2) and _probe(e, signed=True, wanted=8)
-
-
-def nearly_vanishes(e: Expr) -> bool | None:
-    """Tell whether ``e`` vanishes but for the rounding of floats in it."""
-    verdicts = []
-    for index in range(12):
-        point = Probe(index, signed=index > 3, bits=52)
-        try:
-            value = point(e)
-        except NoValue:
-            continue
-        verdicts += [not value] * point.real
-    return all(verdicts) if verdicts else None
 
 
 def depends_on(e: Expr, *variables: Symbol) -> bool:

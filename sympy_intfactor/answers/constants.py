@@ -8,7 +8,7 @@ from itertools import product
 from sympy.core import Add, Expr, Mul, S, Tuple
 from sympy.functions import Abs, cos, sin
 
-from ..algebra.calculus import has, is_finite, nodes, plus, size, split
+from ..algebra.calculus import has, is_finite, minus, nodes, plus, size, split, times
 from ..algebra.evaluation import NoValue, Point, Probe
 from ..algebra.isolation import isolate
 from ..algebra.probes import is_ever_real, is_zero
@@ -146,9 +146,8 @@ def _same_family(a: Relation, b: Relation) -> bool:
 
     def agree(point: Point, image: Sequence[Expr], sign: int) -> bool | None:
         try:
-            other = point.moved(dict(zip(constants, map(point, image))))(second)
-            close = abs(point(first) - sign * other) <= 1e-45 * abs(other)
-            return close and point.spread < 120  # or a small term could differ unseen
+            other = second.xreplace(dict(zip(constants, image)))
+            return point.annuls(minus(first, times(S(sign), other)))
         except NoValue:
             return None
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 
 from sympy.core import Expr, Symbol
 from sympy.functions import acos, acosh, acot, acoth, asin, asinh, atan, atan2, atanh
@@ -12,6 +12,7 @@ from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import diff, has, nodes, symbols_of
 from ..algebra.evaluation import NoValue, Point, Probe
+from ..algebra.landmarks import landmark_points
 from ..algebra.probes import determinant
 from ..limits import CHECK_POINTS, COMPLEX_CHECK_POINTS, FAILED_CHECK_POINTS, NEWTON_STEPS
 from ..ode.equation import total_derivative
@@ -58,6 +59,19 @@ class Curve:
             point = point.moved({v: -point.moved({v: 0})(e) / slope})
         return point
 
+    def tested(
+        self, point: Point, ode: Expr, movable: Sequence[Symbol] | None
+    ) -> tuple[Point, bool]:
+        """Go to the curve, or with None stay on this level of it, and tell whether the ODE holds.
+
+        The way there is gone again whenever the test needs more digits.
+        """
+        here = self.prolong(point if movable is None else self.project(point, movable))
+        bits = here.finer(ode)
+        return (
+            self.tested(point.at_precision(bits), ode, movable) if bits else (here, not here(ode))
+        )
+
     def is_general(self, point: Point, constants: Sequence[Symbol]) -> bool:
         """Tell whether ``constants`` move the solution in as many directions as it lacks."""
         rows = self.chain[:-1]
@@ -82,22 +96,24 @@ def _samples(
     positive: Iterable[Symbol],
     real_only: bool = False,
 ) -> Iterator[tuple[Point, bool]]:
-    """Yield points on the curve, and whether the ODE holds at each."""
+    """Yield points on the curve, and whether the ODE holds at each. Landmarks come first."""
     # Newton's method is slow on an integral, and needless if every level set is a solution.
     try_any_level = not constants and curve.relation.difference.has(Integral)
-    for index in range(CHECK_POINTS):
-        point: Point = Probe(index, signed=index > 0)
+    movable = [*constants[::-1], curve.unknowns[0]]
+    ordinary = (Probe(index, signed=index > 0) for index in range(CHECK_POINTS))
+    for point in chain(_far_points(ode), ordinary):
         point = point.moved({v: abs(point(v)) for v in positive})
-        try:
-            if try_any_level and (level := curve.prolong(point)).annuls(ode):
-                yield level, True
-                continue
-            point = curve.project(point, [*constants[::-1], curve.unknowns[0]])
-            if point.real or not real_only:
-                point = curve.prolong(point)
-                yield point, point.annuls(ode)
-        except NoValue:
-            continue
+        with suppress(NoValue):
+            if try_any_level and (level := curve.tested(point, ode, None))[1]:
+                yield level
+            elif not real_only or curve.project(point, movable).real:
+                yield curve.tested(point, ode, movable)
+
+
+def _far_points(ode: Expr) -> list[Point]:
+    with suppress(NoValue):
+        return list(landmark_points(ode, signed=True))
+    return []
 
 
 def solves(
@@ -113,7 +129,7 @@ def solves(
     if not curve.unknowns:
         return False
     real = others = failed = 0
-    general = not constants
+    general, far = not constants, len(_far_points(ode)) - 1
     samples = _samples(curve, ode, constants, () if strict else (x, jet[0]))
     for count, (point, holds) in enumerate(samples):
         with suppress(NoValue):
@@ -126,7 +142,7 @@ def solves(
         ):
             break
         # Off the real line a root in the ODE can change sign, and vouch for a wrong branch.
-        if (real >= 4 or real + others >= 6) if strict else real >= 2:
+        if count >= far and ((real >= 4 or real + others >= 6) if strict else real >= 2):
             return general
     return general and real + others >= 2 and not failed
 

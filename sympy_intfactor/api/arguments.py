@@ -38,7 +38,7 @@ def as_unknown(func: Any) -> AppliedUndef:
     return func
 
 
-def as_problem(eq: Any, func: Any, extras: Sequence[Expr] = ()) -> Problem | Obstacle:
+def as_problem(eq: Any, func: Any, extras: Sequence[Expr] | None = None) -> Problem | Obstacle:
     """Return an `Obstacle` for an ODE that is valid, but beyond the limits."""
     expr = as_expression(eq, "eq")
     if func is None:
@@ -51,7 +51,7 @@ def as_problem(eq: Any, func: Any, extras: Sequence[Expr] = ()) -> Problem | Obs
     func = as_unknown(func)
     if not any(isinstance(d, Derivative) and d.has(func) for d in nodes(expr)):
         raise ValueError(f"eq is not a differential equation: it holds no derivative of {func}")
-    problem = read_problem(expr, func, extras=extras)
+    problem = read_problem(expr, func, extras=None if extras is None else tuple(extras))
     if isinstance(problem, Obstacle) and problem.cause is Cause.NOT_AN_ODE:
         raise ValueError(f"this is not an ordinary differential equation: {problem.text}")
     return problem

@@ -6,14 +6,16 @@ from sympy.core import Expr, S
 from sympy.core.relational import Equality
 
 from ..algebra.calculus import times
-from ..algebra.probes import depends_on, nearly_vanishes, vanishes
+from ..algebra.probes import depends_on, vanishes
+from ..algebra.rounding import vanishes_but_for_rounding
 from ..ode.equation import euler_operator
 from ..ode.problem import Problem
 from .arguments import as_expression, as_problem, ask
 
 
 def _vanishes(problem: Problem, e: Expr) -> bool | None:
-    return vanishes(e) or (nearly_vanishes(e) if problem.scope.has_floats else vanishes(e))
+    verdict = vanishes(e)
+    return vanishes_but_for_rounding(e) if verdict is False and problem.scope.digits else verdict
 
 
 def is_exact(eq: Expr | Equality, func: Expr | None = None) -> bool | None:

@@ -7,7 +7,7 @@ from sympy.core.relational import Equality
 
 from ..explanation import Explanation
 from ..ode.outcome import Obstacle, Options
-from ..presentation import declined, equations, told
+from ..presentation import answers, declined, equations, told
 from ..solver import solve
 from ..steps import Step
 from .arguments import as_problem
@@ -63,9 +63,9 @@ def explain(eq: Expr | Equality, func: Expr | None = None) -> Explanation:
     if isinstance(problem, Obstacle):
         return Explanation([Step(f"The methods decline: {problem.text}")], [])
     outcome = solve(problem, Options())
-    steps, answers = told(outcome, problem), equations(outcome.relations, problem)
-    if not answers:
+    steps, found = told(outcome, problem), answers(outcome, problem)
+    if not found:
         reductions = equations(outcome.reductions, problem)
         steps += [Step("The equation is only reduced, to", r) for r in reductions]
         steps += [] if reductions else [Step("No method solves the equation")]
-    return Explanation(steps, answers)
+    return Explanation(steps, found)

@@ -15,13 +15,12 @@ from ..algebra.probes import is_zero
 from ..answers.constants import distinct, tidy_all
 from ..answers.forms import regroup
 from ..answers.verify import Curve, solves
-from ..limits import TooHard
+from ..limits import GERM_BITS, GERM_STEP_BITS, TooHard
 from ..ode.condition import Condition
 from ..ode.outcome import Cause, Outcome
 from ..ode.relation import Relation
 from ..ode.symbols import constant, constants_in
 from .anchoring import anchor
-from .germ import BITS, STEP
 
 
 def initial_point(
@@ -123,10 +122,13 @@ class Fit:
             return has(relation.difference, self.jet[0]) and solves(
                 relation, self.ode, self.x, self.jet, []
             )
-        curve, point = Curve(relation, self.x, self.jet), Probe(0, bits=BITS)
+        curve, point = Curve(relation, self.x, self.jet), Probe(0, bits=GERM_BITS)
         try:
-            nearby = [point.moved({self.x: point(c.point) + STEP}) for c in self.conditions]
-            return all(curve.prolong(curve.project(p, [])).annuls(self.ode) for p in nearby)
+            nearby = [
+                point.moved({self.x: point(c.point) + 2.0**-GERM_STEP_BITS})
+                for c in self.conditions
+            ]
+            return all(curve.tested(p, self.ode, [])[1] for p in nearby)
         except NoValue:
             return False
 

@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import combinations, product
 from math import factorial
+from typing import Any
 
-from sympy.core import Add, Expr, Symbol, Tuple
+from sympy.core import Add, Expr, S, Symbol, Tuple
 
-from ..algebra.calculus import diff, symbols_of
-from ..algebra.evaluation import NoValue, Point, Probe
+from ..algebra.calculus import minus, nodes, over, symbols_of
+from ..algebra.evaluation import NoValue, Point, Probe, context
 from ..algebra.field import normal
-from ..answers.forms import cost
+from ..algebra.landmarks import landmark_points, landmarks, magnitude
 from ..answers.verify import Curve
+from ..limits import ARGUMENT_BITS, DATA_POINTS, GERM_BITS, GERM_DECAY, GERM_STEP_BITS, TAME_SCALE
 from ..ode.equation import Equation
 from ..ode.relation import Relation
 from .anchoring import value_at
-
-BITS = 800
-STEP = 2.0**-30
-# On how many sides of the start each relation is the solution.
-Sides = dict[Relation, int]
 
 
 class Germ:
@@ -42,76 +41,78 @@ class Germ:
         step = self.x - self.start[self.x]
         return Add(*(c * step**k / factorial(k) for k, c in enumerate(self.taylor[:terms])))
 
-    def sides(self, relations: Sequence[Relation]) -> Sides:
-        """Count the sides of the start on which each relation holds, for positive symbols."""
-        counts = {r: self._count(r, 2, range(2), signed=False) for r in dict.fromkeys(relations)}
-        return {r: n for r, n in counts.items() if n}
+    def time_scale(self, point: Point) -> Any:
+        """Return the distance in x within which no term of the series overtakes an earlier one."""
+        terms = [(k, c) for k, e in enumerate(self.taylor) if (c := abs(point(e)))]
+        scales = [(a / b) ** (1 / (j - i)) for (i, a), (j, b) in combinations(terms, 2)]
+        # The problem is in its natural units, so the equation's own scale is about 1.
+        return min([*scales, abs(point(self.start[self.x])) or 1, point(S.One)])
 
-    def cover(self, sides: Sides, signed: bool) -> list[Relation]:
-        """Choose one relation that holds on both sides of the start, or else one for each.
-
-        With ``signed``, it must hold for negative values of the symbols too.
-        """
-        indices = range(8) if signed else range(2, 8)
-        sides = {
-            r: self._count(r, n, indices, signed) if self._has_parameters(r) else n
-            for r, n in sides.items()
-        }
-        whole = [r for r, n in sides.items() if n == 2]
-        if whole:
-            return [min(whole, key=lambda r: cost(r.difference))]
-        halves = sorted((r for r, n in sides.items() if n), key=lambda r: cost(r.difference))
-        if not halves:
-            return []
-        point = self._points(halves[0], range(2), signed=False)[0]
-        chosen = [
-            next((r for r in halves if self._follows(r, point, h)), None) for h in (STEP, -STEP)
-        ]
-        return [r for r in chosen if r is not None] if chosen[0] else []
+    def parameters(self, relation: Relation) -> list[Symbol]:
+        return sorted(symbols_of(Tuple(self._data, *relation)) - {self.x, *self.jet}, key=str)
 
     @property
     def _data(self) -> Tuple:
         return Tuple(*self.start.values(), *self.taylor)
 
-    def _has_parameters(self, relation: Relation) -> bool:
-        return bool(symbols_of(Tuple(self._data, *relation)) - {self.x, *self.jet})
+    def points(self, relation: Relation, positive: Sequence[Symbol]) -> list[Point]:
+        """Return values of the parameters, of every size and sign, for which the data are real."""
+        parameters = self.parameters(relation)
+        if not parameters:
+            return [Probe(0)]
+        whole = Tuple(
+            self._data, *relation, *(e.xreplace(self.start) for e in (*relation, self.ode))
+        )
+        probes: list[Point] = [Probe(index, signed=index > 0) for index in range(DATA_POINTS)]
+        with suppress(NoValue):
+            probes += landmark_points(whole, signed=True) if landmarks(whole) else ()
+        # A formula that holds in one regime fails where one symbol outweighs the other numbers.
+        height = max((abs(magnitude(n)) for n in nodes(whole) if n.is_Rational and n), default=0)
+        large = TAME_SCALE * 2 ** min(int(height), ARGUMENT_BITS)
+        for v, factor in product(parameters, (large, -large, 1 / large)):
+            if factor > 0 or not v.is_positive:
+                probes.append(probes[0].moved({v: probes[0](v) * factor}))
+        points = (p.moved({v: abs(p(v)) for v in positive}) for p in probes)
+        return [p for p in points if _is_real(p, self._data)] or probes[:1]
 
-    def _points(self, relation: Relation, indices: range, signed: bool) -> list[Point]:
-        """Return values of the parameters for which the data are real."""
-        if not self._has_parameters(relation):
-            return [Probe(0, bits=BITS)]
-        points: list[Point] = [Probe(index, signed, bits=BITS) for index in indices]
-        return [p for p in points if _is_real(p, self._data)] or points[:1]
+    def sides(self, relation: Relation, points: Iterable[Point]) -> set[int]:
+        """Return the directions from the start in which ``relation`` holds at all ``points``."""
+        found = {1, -1}
+        for k, point in enumerate(points):
+            verdicts = {side: self._follows(relation, point, side) for side in found}
+            # With no value at an extreme point, a formula is not wrong there.
+            found = {side for side, holds in verdicts.items() if holds or (holds is None and k)}
+        return found
 
-    def _count(self, relation: Relation, count: int, indices: range, signed: bool) -> int:
-        """Lower a count of sides to what holds at more values of the parameters."""
-        for point in self._points(relation, indices, signed):
-            count = min(count, sum(self._follows(relation, point, h) for h in (STEP, -STEP)))
-            if not count:
-                break
-        return count
+    def _follows(self, relation: Relation, point: Point, side: int) -> bool | None:
+        """Tell whether ``relation`` solves the ODE near the start, and tends to the data there.
 
-    def _follows(self, relation: Relation, point: Point, step: float) -> bool:
-        """Tell whether ``relation`` meets the data and the ODE, a tiny step from the start."""
-        curve, polynomial = Curve(relation, self.x, self.jet), self.polynomial()
+        A gap that tends to zero shrinks with the step, and any other stays as it is.
+        """
+        curve, scale = Curve(relation, self.x, self.jet), self.time_scale(point)
+        point = point.at_precision(GERM_BITS + len(self.jet) * abs(context().mag(scale)))
         try:
-            near = point.moved({self.x: point(self.start[self.x]) + step})
-            expected = [near(diff(polynomial, *[self.x] * k)) for k in range(len(self.jet) - 1)]
-            here = near.moved({self.y: expected[0]})
-            level_form = not relation.is_explicit(self.y) and curve.prolong(here).annuls(self.ode)
-            if not level_form:
-                here = curve.project(here, [self.y])
-            here = curve.prolong(here)
-            scale = abs(here(diff(curve.chain[0], self.x))) + abs(here(relation.lhs)) + 1
-            if not here.annuls(self.ode) or abs(here(curve.chain[0])) > 1e-3 * scale:
+            step = side * scale * 2.0**-GERM_STEP_BITS
+            near = self._beside(point, step)
+            is_level = not relation.is_explicit(self.y) and curve.tested(near, self.ode, None)[1]
+            here, holds = curve.tested(near, self.ode, None if is_level else [self.y])
+            if not holds:
                 return False
-            # Where the ODE is singular, the polynomial lacks the terms that would show more.
-            floor = 1e-4 if len(self.taylor) < len(self.jet) else STEP**2
-            return all(
-                abs(here(v) - e) <= 1e-4 * abs(e) + floor for v, e in zip(self.jet, expected)
-            )
+            nearer = self._beside(point, step * 2.0**-GERM_STEP_BITS)
+            there = curve.prolong(nearer if is_level else curve.project(nearer, [self.y]))
+            gaps = [minus(v, c) for v, c in zip(self.jet, self.taylor)]
+            # At a turning point both branches have the slope zero, and differ in its rate.
+            if len(self.taylor) >= len(self.jet):
+                rate = over(gaps[len(self.jet) - 2], self.x - self.start[self.x])
+                gaps.append(minus(rate, self.taylor[len(self.jet) - 1]))
+            gaps += [relation.difference] if is_level else []
+            return all(abs(there(gap)) <= GERM_DECAY * abs(here(gap)) for gap in gaps)
         except NoValue:
-            return False
+            return None
+
+    def _beside(self, point: Point, step: Any) -> Point:
+        near = point.moved({self.x: point(self.start[self.x]) + step})
+        return near.moved({self.y: near(self.polynomial())})
 
 
 def _is_real(point: Point, data: Tuple) -> bool:

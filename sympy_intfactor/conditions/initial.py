@@ -10,10 +10,8 @@ from functools import cached_property
 from sympy.core import Expr, S, Symbol, Tuple
 from sympy.core.function import expand_trig
 from sympy.functions import acos, acosh, asin, asinh, atan, atanh, log
-from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import diff, fresh, has, is_finite, nodes, size
-from ..algebra.evaluation import Point
 from ..algebra.field import normal
 from ..algebra.forms import at, collected, factors
 from ..algebra.probes import is_zero, vanishes
@@ -21,10 +19,12 @@ from ..answers.forms import cost, denested, regroup, shortened
 from ..finishing.candidates import Constants
 from ..limits import SHORT_ANSWER_NODES, TooHard
 from ..ode.equation import Equation
-from ..ode.outcome import Outcome, Solution
+from ..ode.outcome import Outcome
 from ..ode.relation import Relation
 from .anchoring import anchor, real_roots, real_terms, unit_roots, value_at
 from .germ import Germ
+from .selection import select
+from .smoothing import quarter_turns
 
 
 @dataclass(frozen=True)
@@ -79,11 +79,9 @@ class AtPoint(Constants):
         explicit = [Relation(self.y, root) for r in implicit for root in self._roots(r)]
         for group in (explicit, [Relation(*map(regroup, r)) for r in implicit]):
             group += [form for r in group for form in self._respelt(r)]
-            sides = self.germ.sides(group)
-            if found := self.germ.cover(sides, signed=True):
-                return Outcome.of(found)
-            found = self.germ.cover(sides, signed=False)
-            outcome |= Outcome(tuple(Solution(r, for_positive_data=True) for r in found))
+            outcome |= Outcome(select(list(dict.fromkeys(group)), self.germ))
+            if outcome.is_solved:
+                break
         return outcome
 
     def _respelt(self, relation: Relation) -> Iterator[Relation]:
@@ -121,7 +119,7 @@ class AtPoint(Constants):
             yield root
             # The principal value of a root or an arc may be off by a sign or a period.
             if value is not None and not vanishes(value - wanted):
-                yield root + _half_turns(wanted - value)
+                yield root + quarter_turns(wanted - value)
                 if value != 0:
                     yield root * wanted / value
 
@@ -132,11 +130,3 @@ def _shortest(e: Expr, x: Symbol) -> Expr:
     calls = [n for n in nodes(e) if n.is_Function and n.args[0].is_Add and n.args[0].has(*inverses)]
     expanded = e.xreplace({n: expand_trig(n, deep=False) for n in calls})
     return min((shortened(regroup(form)) for form in (e, collected(e, x), expanded)), key=cost)
-
-
-def _half_turns(angle: Expr) -> Expr:
-    """Write a number that is a multiple of pi/2 as that multiple."""
-    if not angle.is_number or angle.has(Integral):
-        return angle
-    multiple = S.Pi / 2 * round(float(Point(0)(2 * angle / S.Pi).real))
-    return multiple if is_zero(angle - multiple) else angle

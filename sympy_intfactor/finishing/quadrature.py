@@ -8,7 +8,7 @@ from itertools import islice
 
 from sympy.core import Add, Expr, Symbol
 
-from ..algebra.calculus import has, size, split
+from ..algebra.calculus import fresh, has, size, split
 from ..algebra.field import normal
 from ..algebra.forms import square_root
 from ..algebra.isolation import is_unwieldy, isolate, linear_terms
@@ -29,7 +29,9 @@ from .parametric import along_slope
 
 
 def slopes(level: Relation, p: Symbol) -> list[Expr]:
-    roots = isolate(*level, p, transcendental=True)
+    # A surd in the level would hide squares from the normal form, so it goes in afterwards.
+    z = fresh("z", *level) if level.rhs.is_number and not level.rhs.is_Rational else level.rhs
+    roots = [r.xreplace({z: level.rhs}) for r in isolate(level.lhs, z, p, transcendental=True)]
     return roots if len(roots) <= MOST_BRANCHES and sum(map(size, roots)) <= SLOPE_NODES else []
 
 

@@ -8,6 +8,7 @@ from functools import reduce
 from operator import add
 
 from sympy.core import Basic, Expr, S, Symbol
+from sympy.core.cache import cacheit
 
 from ..algebra.calculus import diff, has, minus, plus, size, times
 from ..algebra.field import convert, normal
@@ -91,6 +92,7 @@ class Equation:
         slope = {p: 1 / p for p in self.jet[1:2]}
         return e.xreplace({self.x: self.y, self.y: self.x, **slope})
 
+    @cacheit
     def exchanged(self) -> Equation:
         """Return the equation of the inverse function, for order 1 or 2."""
         phi = self.exchange(self.phi)

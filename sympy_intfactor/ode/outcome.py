@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
-from sympy.core import Basic, Expr
+from sympy.core import Basic, Expr, S, Symbol
 from sympy.integrals.integrals import Integral
 
+from ..algebra.calculus import is_finite
 from ..integration import Integrator, hold, integrate
 from ..steps import Step
 from .relation import Relation
@@ -31,11 +32,15 @@ class Options:
 
 @dataclass(frozen=True)
 class Solution:
-    """One branch: explicit, implicit or, with ``abscissa`` for x, in terms of a parameter."""
+    """One branch: explicit, implicit or, with ``abscissa`` for x, in terms of a parameter.
+
+    It holds for x in ``interval``, and where the parameters ``positive`` are.
+    """
 
     relation: Relation
     abscissa: Expr | None = None
-    for_positive_data: bool = False
+    interval: tuple[Expr, Expr] = (S.NegativeInfinity, S.Infinity)
+    positive: tuple[Symbol, ...] = ()
 
 
 class Cause(Enum):
@@ -87,14 +92,19 @@ class Outcome:
         """Join the outcomes of two ways to one answer, and keep the better solutions."""
         return replace(self + other, solutions=min(self, other, key=Outcome.rank).solutions)
 
-    def rank(self) -> tuple[bool, bool, bool, bool]:
+    def rank(self) -> tuple[bool, ...]:
         """List the flaws, the gravest first."""
         return (
             not self.relations,
-            any(s.for_positive_data for s in self.solutions),
+            any(s.positive for s in self.solutions),
             any(r.difference.has(Integral) for r in self.relations),
             not all(r.is_explicit(r.lhs) for r in self.relations),
+            self.is_cut_short,
         )
+
+    @property
+    def is_cut_short(self) -> bool:
+        return any(is_finite(end) for s in self.solutions for end in s.interval)
 
     @property
     def is_solved(self) -> bool:
@@ -109,8 +119,10 @@ class Outcome:
         """The solutions that need no parameter."""
         return [s.relation for s in self.solutions if s.abscissa is None]
 
-    def with_relations(self, relations: Iterable[Relation]) -> Outcome:
-        return replace(self, solutions=tuple(map(Solution, relations)))
+    def keeping(self, relations: Iterable[Relation]) -> Outcome:
+        """Keep one solution for each of ``relations``, with what is known of where it holds."""
+        known = {s.relation: s for s in reversed(self.solutions)}
+        return replace(self, solutions=tuple(known.get(r, Solution(r)) for r in relations))
 
     def obstacle(self, cause: Cause) -> Obstacle | None:
         return next((o for o in self.obstacles if o.cause is cause), None)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from sympy.core import Expr, S, Symbol
@@ -22,6 +22,7 @@ from .equation import Equation
 from .reading import read
 from .scope import Scope
 from .shape import check_limits
+from .units import USERS_UNITS, natural_units
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Problem:
 
     ``parts`` are the factors of ``expr`` that can vanish, highest order first.
     ``extras`` are other expressions of the user's, read in the same scope.
+    Without them, ``expr`` and ``conditions`` are in their natural units.
     """
 
     given: Expr
@@ -45,20 +47,25 @@ class Problem:
         given: Expr,
         func: AppliedUndef,
         conditions: tuple[Condition, ...] = (),
-        extras: tuple[Expr, ...] = (),
+        extras: tuple[Expr, ...] | None = None,
     ) -> Problem:
         """Raises `Unsupported` or `TooHard` for an ODE beyond the limits."""
         data = [e for c in conditions for e in (c.point, c.value)]
-        for e in (given, *data, *extras):
+        for e in (given, *data, *(extras or ())):
             check_limits(e)
         if len(func.args) != 1 or not func.args[0].is_Symbol:
             raise Unsupported(f"{func} is not a function of one symbol")
-        scope, (expr, *rest) = read(func, [given, *data, *extras])
+        scope, (expr, *rest) = read(func, [given, *data, *(extras or ())])
         for v in symbols_of(expr) & {scope.x, *scope.jet}:
             diff(expr, v)  # fails for a function without a known derivative
+        inside = [*map(Condition, (c.order for c in conditions), rest[::2], rest[1::2])]
+        if extras is None:
+            units = natural_units(expr, inside, scope.x, scope.jet)
+            if units != USERS_UNITS:
+                scope, inside = replace(scope, units=units), [*map(units.condition, inside)]
+                expr = normal(units.forth(expr, scope.x, scope.jet)).as_coeff_Mul()[1]
         parts = [f for f, k in factors(expr) if k > 0 and has(f, *scope.jet) and f.func != exp]
         parts.sort(key=lambda f: -scope.order(f))
-        inside = map(Condition, (c.order for c in conditions), rest[::2], rest[1::2])
         return Problem(given, scope, expr, tuple(parts), tuple(inside), tuple(rest[len(data) :]))
 
     @property

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
+from mpmath.libmp import prec_to_dps
 from sympy.core import Basic, Expr, Float, Function, Rational, S, Symbol, Tuple
 from sympy.core.function import AppliedUndef, Derivative, Subs
 from sympy.core.mod import Mod
@@ -27,7 +29,7 @@ from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import arbitrary, diff, fresh, is_finite
 from ..errors import NotAnODE, Unsupported
-from ..limits import INPUT_ORDER, ROOT_INDEX
+from ..limits import INPUT_ORDER, ROOT_INDEX, SIMPLE_DENOMINATOR
 from .equation import order_in, total_derivative
 from .scope import Scope
 from .symbols import Parameter
@@ -50,11 +52,15 @@ _NOT_ANALYTIC = (
 
 
 def _exact(number: Float) -> Rational:
-    """Return the fraction that was most likely meant: 1/3 for 0.333333333333333."""
+    """Return the decimal that a float prints as; 1/3 only for the very float that 1/3 gives."""
     decimal = Fraction(str(number))
-    simple = decimal.limit_denominator(1000)
-    meant = simple if abs(simple - decimal) <= abs(decimal) * Fraction(1, 10**14) else decimal
-    return Rational(meant.numerator, meant.denominator)
+    simple = Rational(*decimal.limit_denominator(SIMPLE_DENOMINATOR).as_integer_ratio())
+    is_same = simple != 0 and Float(simple, precision=number._prec) == number
+    return (
+        simple
+        if is_same and number._prec >= Float(1.0)._prec
+        else Rational(*decimal.as_integer_ratio())
+    )
 
 
 def read(func: AppliedUndef, exprs: Iterable[Basic]) -> tuple[Scope, list[Expr]]:
@@ -62,7 +68,7 @@ def read(func: AppliedUndef, exprs: Iterable[Basic]) -> tuple[Scope, list[Expr]]
     reader = _Reader(func)
     inside = [reader(e) for e in exprs]
     names, parameters = frozenset(reader._names), tuple(reader.parameters.items())
-    return Scope(func, reader.x, reader.jet, parameters, names, reader.has_floats), inside
+    return Scope(func, reader.x, reader.jet, parameters, names, reader.digits), inside
 
 
 class _Reader:
@@ -75,7 +81,7 @@ class _Reader:
         y = Symbol("y", positive=True) if func.is_positive else Symbol("y")
         # The Euler operator doubles the order.
         self.jet = (y, *(Symbol(f"y{k}") for k in range(1, 2 * INPUT_ORDER + 2)))
-        self.has_floats = False
+        self.digits = 0
         self.parameters: dict[Symbol, Expr] = {}
         self._inside: dict[Basic, Expr] = {func: y, variable: self.x}
         self._names = {func.func.__name__, variable.name}
@@ -87,7 +93,7 @@ class _Reader:
 
     def _translate(self, e: Any) -> Expr:
         if e.is_Float:
-            self.has_floats = True
+            self.digits = max(self.digits, prec_to_dps(e._prec), sys.float_info.dig)
             return _exact(e)
         if not isinstance(e, Expr) or not e.is_commutative or (e.is_Atom and not is_finite(e)):
             raise Unsupported(f"{e} is not a finite scalar")
@@ -151,6 +157,8 @@ class _Reader:
     def _parameter(self, e: Expr) -> Expr:
         """Name a parameter. A negative one becomes minus a positive one, for real forms."""
         self._names.update(str(s) for s in e.free_symbols)
+        if e.is_zero:
+            return S.Zero
         direction = -1 if e.is_nonpositive else 1
         known = (s.name for s, value in self.parameters.items() if value == direction * e)
         name = next(known, f"a{len(self.parameters) + 2}")

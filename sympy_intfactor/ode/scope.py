@@ -6,15 +6,16 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
-from sympy.core import Basic, Dummy, Expr, S, Symbol
+from sympy.core import Basic, Dummy, Expr, Symbol
 from sympy.core.function import AppliedUndef, Derivative, Subs
 from sympy.core.relational import Equality
-from sympy.functions import LambertW
 from sympy.integrals.integrals import Integral
 
-from ..algebra.calculus import Arbitrary, has, nodes, outer_integral, symbols_of
+from ..algebra.calculus import Arbitrary, has, nodes, outer_integral
+from ..algebra.rounding import with_floats
 from .equation import order_in
 from .symbols import constants_in, variables_of
+from .units import USERS_UNITS, Units
 
 
 @dataclass(frozen=True)
@@ -26,14 +27,15 @@ class Scope:
     jet: tuple[Symbol, ...]
     parameters: tuple[tuple[Symbol, Expr], ...]
     names: frozenset[str]
-    has_floats: bool
+    digits: int  # of the user's floats; 0 if there are none
+    units: Units = USERS_UNITS
 
     def order(self, e: Expr) -> int:
         return order_in(e, self.jet)
 
-    def restore(self, e: Basic) -> Any:
+    def restore(self, e: Basic, digits: int = 0) -> Any:
         """Rewrite ``e`` in the user's names, with floats if the user wrote any."""
-        (x,) = self.func.args
+        (x,), e = self.func.args, self.units.back(e, self.x, self.jet)
         names = {self.x: x, self.jet[0]: self.func, **dict(self.parameters)}
         names |= {
             v: Derivative(self.func, (x, k)) for k, v in enumerate(self.jet) if k and has(e, v)
@@ -50,7 +52,7 @@ class Scope:
                 spellings = (f"{letter}{k or ''}" for k in count() for letter in letters)
                 names[s] = Symbol(next(name for name in spellings if name not in taken))
                 taken.add(names[s].name)
-        return _rebuild(_with_floats(e) if self.has_floats else e, names, self.x)
+        return _rebuild(with_floats(e, digits or self.digits) if self.digits else e, names, self.x)
 
 
 def _rebuild(e: Any, names: dict[Basic, Expr], x: Symbol) -> Basic:
@@ -75,18 +77,3 @@ def _rebuild(e: Any, names: dict[Basic, Expr], x: Symbol) -> Basic:
     slope = Derivative(e.function(*slots), *((a, k) for a, k in zip(slots, e.orders) if k))
     pairs = [(slot, a) for slot, a in zip(slots, args) if slot != a]
     return Subs(slope, *zip(*pairs)) if pairs else slope
-
-
-def _with_floats(e: Any) -> Basic:
-    """Evaluate the numbers of ``e``, but for signs, whole exponents, square roots and orders."""
-    if isinstance(e, Expr) and not symbols_of(e) and e.is_number and not e.has(Integral):
-        return e if e in (0, 1, -1) else e.evalf()
-    if e.is_Atom:
-        return e
-    if isinstance(e, Equality):
-        return Equality(*map(_with_floats, e.args), evaluate=False)
-    if e.is_Pow and (e.exp.is_Integer or abs(e.exp) == S.Half):
-        return _with_floats(e.base) ** e.exp
-    if isinstance(e, LambertW):
-        return e.func(_with_floats(e.args[0]), *e.args[1:])
-    return e.func(*map(_with_floats, e.args))

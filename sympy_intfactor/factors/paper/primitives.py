@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sympy.core import Expr, Symbol
 
-from ...algebra.calculus import diff
+from ...algebra.calculus import lazy_diff as diff
 from ...algebra.field import normal
 from ...algebra.forms import coefficients, part_without, without
 from ...algebra.probes import depends_on, is_zero

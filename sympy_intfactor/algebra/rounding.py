@@ -1,0 +1,78 @@
+"""What floats do to an identity, and to an answer."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from mpmath.libmp import dps_to_prec
+from sympy.core import Basic, Expr, Rational, S, Symbol
+from sympy.core.relational import Equality
+from sympy.functions import LambertW
+from sympy.integrals.integrals import Integral
+
+from ..limits import CARRIED_DIGITS, MOST_DIGITS, PROBE_BITS, ROUNDING
+from .calculus import diff, fresh, symbols_of
+from .evaluation import NoValue, Probe, digest
+from .forms import numerator_denominator, terms_in
+
+
+def vanishes_but_for_rounding(e: Expr) -> bool:
+    """Tell whether each term of ``e`` is zero, or else what is left where rounded numbers cancel.
+
+    A small term that nothing cancels is no rounding error, however small it is.
+    """
+    delta = fresh("delta", e)
+
+    @cache
+    def blurred(node: Expr) -> Expr:
+        if node.is_Rational:
+            return node * (1 + delta * Rational(digest(node) % 97 + 50, 97))
+        if node.is_Pow and node.exp.is_Integer:
+            return blurred(node.base) ** node.exp
+        return node.func(*map(blurred, node.args)) if node.is_Add or node.is_Mul else node
+
+    point = Probe(0).moved({delta: 0})
+    numerator = numerator_denominator(blurred(e))[0]
+    terms = terms_in(numerator, *symbols_of(e))
+    return all(abs(point(c)) <= ROUNDING * abs(point(diff(c, delta))) for c, _ in terms)
+
+
+def with_floats(e: Any, digits: int) -> Basic:
+    """Evaluate the numbers of ``e``, but for signs, whole exponents, square roots and orders."""
+    if isinstance(e, Expr) and not symbols_of(e) and e.is_number and not e.has(Integral):
+        return e if e in (0, 1, -1, S.NaN) else e.evalf(digits, maxn=2 * MOST_DIGITS)
+    if e.is_Atom:
+        return e
+    if isinstance(e, Equality):
+        return Equality(*(with_floats(a, digits) for a in e.args), evaluate=False)
+    if e.is_Pow and (e.exp.is_Integer or abs(e.exp) == S.Half):
+        return with_floats(e.base, digits) ** e.exp
+    if isinstance(e, LambertW):
+        return e.func(with_floats(e.args[0], digits), *e.args[1:])
+    return e.func(*(with_floats(a, digits) for a in e.args))
+
+
+def carrying_digits(e: Expr, digits: int, samples: Sequence[Mapping[Symbol, Expr]]) -> int:
+    """Return the digits that keep ``e`` right at the first sample, and its change to the others."""
+
+    def values(form: Expr, bits: int) -> list[Any]:
+        point = Probe(0, bits=bits)
+        return [point.moved({v: point(a) for v, a in sample.items()})(form) for sample in samples]
+
+    try:
+        while digits < MOST_DIGITS:
+            first, *others = exact = values(e, dps_to_prec(3 * digits) + PROBE_BITS)
+            changes = [abs(value - first) for value in others]
+            scales = [abs(first) or min(changes, default=0), *changes]
+            with suppress(NoValue):
+                rounded = values(with_floats(e, digits), dps_to_prec(digits))
+                errors = (abs(a - b) * 10**CARRIED_DIGITS for a, b in zip(exact, rounded))
+                if all(error <= scale or not scale for error, scale in zip(errors, scales)):
+                    break
+            digits *= 2
+    except NoValue:
+        pass
+    return digits

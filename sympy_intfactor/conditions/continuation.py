@@ -1,0 +1,210 @@
+"""How far from the start a formula stays the solution.
+
+A formula that solves the ODE near the start goes on doing so while all its parts are analytic.
+It can only go astray where a root, a logarithm or an inverse function has a corner or a jump.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from math import isfinite
+
+from sympy.core import Basic, Expr, Float, S, Symbol, Tuple
+from sympy.functions import (
+    LambertW,
+    acos,
+    acosh,
+    acot,
+    acoth,
+    asin,
+    asinh,
+    atan,
+    atanh,
+    cos,
+    cot,
+    csc,
+    log,
+    sec,
+    sin,
+    tan,
+)
+from sympy.integrals.integrals import Integral
+
+from ..algebra.calculus import diff, has, nodes, symbols_of
+from ..algebra.evaluation import NoValue, Point
+from ..algebra.field import normal
+from ..algebra.floats import NO_FLOAT, in_floats
+from ..algebra.forms import as_quotients, numerator_denominator
+from ..algebra.isolation import isolate
+from ..limits import (
+    TAME_SCALE,
+    WALK_CHANGE,
+    WALK_EVENTS,
+    WALK_RESOLUTION,
+    WALK_STEPS,
+    TooHard,
+    check_clock,
+)
+
+_PERIODIC = sin, cos, tan, cot, sec, csc
+_JUMPING = log, asin, acos, atan, acot, asinh, acosh, atanh, acoth, LambertW
+
+
+def multivalued_parts(e: Basic, x: Symbol) -> list[Expr]:
+    parts = (n for n in nodes(e) if isinstance(n, _JUMPING) or (n.is_Pow and not n.exp.is_Integer))
+    return [n for n in parts if has(n.args[0], x) and not n.has(Integral)]
+
+
+@dataclass(frozen=True)
+class Motion:
+    """An explicit solution ``y = formula`` of ``ode = 0``, followed away from x = ``start``."""
+
+    formula: Expr
+    ode: Expr
+    x: Symbol
+    jet: Sequence[Symbol]
+    start: Expr
+
+    @cached_property
+    def state(self) -> dict[Symbol, Expr]:
+        return {v: diff(self.formula, *[self.x] * k) for k, v in enumerate(self.jet)}
+
+    @cached_property
+    def parts(self) -> list[Expr]:
+        """Those of the formula, of the integrands in it, and of the ODE along it."""
+        along = [
+            n.xreplace(self.state)
+            for v in (self.x, *self.jet)
+            for n in multivalued_parts(self.ode, v)
+        ]
+        return multivalued_parts(Tuple(*self.state.values(), *along), self.x)
+
+    def end(self, point: Point, step: float) -> float | None:
+        """Return the first x, in the direction of ``step``, where the solution and formula part."""
+        if not self.parts:
+            return None
+        watched = [e for n in self.parts for e in (n, diff(n, self.x), n.args[0])]
+        watched += [] if self.formula.has(Integral) else [self.formula]
+        events = 0
+        for before, after in walk(watched, self.x, point, float(point(self.start).real), step):
+            if after is None:
+                distance = (before - float(point(self.start).real)) * WALK_RESOLUTION ** (2 / 3)
+                verdict = self._crosses(point, before, distance)
+                events += 1
+                if verdict is False:
+                    return before
+                if verdict is None or events == WALK_EVENTS:
+                    break
+        return None
+
+    def _crosses(self, point: Point, place: float, distance: float) -> bool | None:
+        """Tell whether the formula stays the solution at ``place``; None if the solution ends."""
+        far, near, beyond = (point.moved({self.x: place + k * distance}) for k in (-8, -1, 1))
+        farther = point.moved({self.x: place - 64 * distance})
+        state = [e for e in self.state.values() if not e.has(Integral)]
+        try:
+            # Towards a regular point the changes shrink with the distance; towards a pole not.
+            if any(abs(near(e) - far(e)) > abs(far(e) - farther(e)) / 2 for e in state):
+                return None
+            if any(abs(beyond(e) - near(e)) > abs(near(e) - farther(e)) for e in state):
+                return False
+            return beyond.annuls(self.ode.xreplace(self.state))
+        except NoValue:
+            return None
+
+    def exact_places(self, place: float, point: Point) -> Iterator[Expr]:
+        """Yield the exact x near ``place`` where an argument is 0, 1, infinite or stationary."""
+        for w in dict.fromkeys(n.args[0] for n in self.parts):
+            with suppress(TooHard):
+                top, bottom = numerator_denominator(as_quotients(w))
+                for e in (top, bottom, top - bottom, top + bottom, diff(w, self.x)):
+                    yield from exact_zeros(e, self.x, place, float(point(self.start).real), point)
+
+
+def walk(
+    watched: Sequence[Expr], x: Symbol, point: Point, start: float, step: float
+) -> Iterator[tuple[float, float | None]]:
+    """Yield steps (from, to) so short that nothing ``watched`` changes much, and no angle does.
+
+    Where no step is short enough, yield (there, None), and go on beyond it.
+    """
+    angles = [n.args[0] for n in nodes(Tuple(*watched)) if _is_periodic(n) and has(n, x)]
+    angles = [a for a in dict.fromkeys(angles) if not a.has(Integral)]
+    functions = [in_floats(e, [x], point) for e in (*angles, *watched)]
+
+    def values(t: float) -> list[complex] | None:
+        with suppress(*NO_FLOAT):
+            found = [f((t,)) for f in functions]
+            return found if all(isfinite(abs(value)) for value in found) else None
+        return None
+
+    here = start + step
+    last, sizes = values(here), [0.0] * len(watched)
+    for _ in range(WALK_STEPS):
+        check_clock()
+        ahead = values(here + step)
+        if last and ahead:
+            # A size fades slowly, so that a value can pass through zero.
+            faded = [max(abs(v), (1 - WALK_CHANGE) * s) for v, s in zip(last[len(angles) :], sizes)]
+            allowed = [2.0] * len(angles) + faded
+            if all(abs(b - a) <= WALK_CHANGE * s or not s for a, b, s in zip(last, ahead, allowed)):
+                yield here, here + step
+                here, last, sizes, step = here + step, ahead, faded, step * (1 + WALK_CHANGE)
+                continue
+        step /= 2
+        if abs(step) < WALK_RESOLUTION * abs(here - start):
+            yield here, None
+            step = (here - start) * WALK_RESOLUTION ** (1 / 2)
+            here += step
+            last = values(here)
+
+
+def _is_periodic(e: Expr) -> bool:
+    return isinstance(e, _PERIODIC)
+
+
+def exact_zeros(e: Expr, x: Symbol, place: float, start: float, point: Point) -> Iterator[Expr]:
+    """Yield the zeros of ``e`` that can be written down, and that lie at ``place``."""
+    rates = {normal(diff(n.args[0], x)) for n in nodes(e) if _is_periodic(n) and has(n, x)}
+    periods = [S.Pi / rate for rate in sorted(rates, key=str) if not has(rate, x)]
+    for root in isolate(normal(e), S.Zero, x, negative_roots=True):
+        for period in periods or [S.Zero]:
+            with suppress(NoValue):
+                turns = round(float(((place - point(root)) / point(period)).real)) if period else 0
+                if lies_at(root + turns * period, place, start, point):
+                    yield root + turns * period
+
+
+def lies_at(exact: Expr, place: float, start: float, point: Point) -> bool:
+    return abs(point(exact) - place) <= WALK_RESOLUTION ** (2 / 3) * abs(place - start)
+
+
+def interval(
+    motion: Motion, points: Sequence[Point], scales: Sequence[float]
+) -> tuple[Expr, Expr] | None:
+    """Return where the formula is the solution; None if no one interval serves all ``points``."""
+    ends = []
+    for side in (-1, 1):
+        places = [motion.end(p, side * scale / TAME_SCALE**2) for p, scale in zip(points, scales)]
+        if all(place is None for place in places):
+            ends.append(side * S.Infinity)
+        elif (end := _end(motion, points, places)) is not None:
+            ends.append(end)
+        else:
+            return None
+    return ends[0], ends[1]
+
+
+def _end(motion: Motion, points: Sequence[Point], places: Sequence[float | None]) -> Expr | None:
+    found = [(p, place) for p, place in zip(points, places) if place is not None]
+    if len(found) < len(points):
+        return None
+    for exact in motion.exact_places(found[0][1], found[0][0]):
+        with suppress(NoValue):
+            if all(lies_at(exact, place, float(p(motion.start).real), p) for p, place in found):
+                return exact
+    is_numerical = symbols_of(Tuple(motion.formula, motion.ode)) <= {motion.x, *motion.jet}
+    return Float(found[0][1]) if is_numerical else None

@@ -1,0 +1,79 @@
+"""Forms that agree with an answer at the start, and have fewer jumps or cancellations."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from sympy.core import Add, Expr, S, Symbol, Tuple
+from sympy.functions import atan, cos, cot, sin, sqrt, tan
+from sympy.integrals.integrals import Integral
+
+from ..algebra.calculus import Arbitrary, fresh, has, nodes, size
+from ..algebra.evaluation import Point
+from ..algebra.field import normal
+from ..algebra.forms import as_quotients, coefficients, numerator_denominator
+from ..algebra.isolation import linear_terms
+from ..algebra.probes import is_zero, looks_negative
+from ..answers.forms import regroup
+from .anchoring import value_at
+
+
+def unwound(e: Expr, x: Symbol, start: Mapping[Symbol, Expr]) -> Expr:
+    """Write each atan((a*tan(t) + b)/(c*tan(t) + d)) as t plus a periodic function."""
+    forms = {n: _unwound(n, x, start) for n in nodes(e) if isinstance(n, atan) and has(n, x)}
+    return e.xreplace({n: form for n, form in forms.items() if form is not None})
+
+
+def _unwound(arc: Expr, x: Symbol, start: Mapping[Symbol, Expr]) -> Expr | None:
+    """The arc is the argument of alpha*exp(i t) + beta*exp(-i t), whose larger term winds."""
+    angles = {n.args[0] for n in nodes(arc) if n.func in (sin, cos, tan, cot) and has(n, x)}
+    if len(angles) != 1:
+        return None
+    t, slope = angles.pop(), fresh("t", arc)
+    w = as_quotients(arc.args[0]).xreplace({sin(t): slope * cos(t)})
+    top, bottom = (coefficients(part, slope, 1) for part in numerator_denominator(w))
+    if not top or not bottom or has(Tuple(*top, *bottom), x):
+        return None
+    (b, a), (d, c) = top, bottom
+    sense = -1 if looks_negative(a * d - b * c) else 1
+    a, c, t = sense * a, sense * c, sense * t
+    # beta/alpha is u + i v.
+    norm = (a + d) ** 2 + (b - c) ** 2
+    u, v = normal((d**2 - a**2 + b**2 - c**2) / norm), normal(2 * (a * b + c * d) / norm)
+    swing = (v * cos(2 * t) - u * sin(2 * t)) / (1 + u * cos(2 * t) + v * sin(2 * t))
+    smooth = t + atan(swing)
+    first, its_first = value_at(arc, start), value_at(smooth, start)
+    if first is None or its_first is None:
+        return None
+    offset, phase = first - its_first, atan(normal((b - c) / (a + d))) if a + d != 0 else S.Pi / 2
+    return smooth + min(offset, phase + quarter_turns(offset - phase), key=size)
+
+
+def through_poles(e: Expr, x: Symbol, start: Mapping[Symbol, Expr]) -> Expr:
+    """Write atan(w) by atan(1/w), which is smooth where w has a pole."""
+    turned = {}
+    for n in nodes(e):
+        if isinstance(n, atan) and has(n, x) and (first := value_at(n.args[0], start)):
+            turned[n] = S.Pi / 2 * (-1 if looks_negative(first) else 1) - atan(
+                normal(1 / n.args[0])
+            )
+    return e.xreplace(turned)
+
+
+def rationalized(e: Expr, x: Symbol, start: Mapping[Symbol, Expr]) -> Expr:
+    """Write c*sqrt(f) + d as y0 + c*(f - f0)/(sqrt(f) + sqrt(f0)), where nothing cancels."""
+    roots = [(c, t) for c, t in linear_terms(e, x) if t.is_Pow and t.exp == S.Half]
+    for c, root in roots[:1]:
+        if first := value_at(root.base, start):
+            rest = Add(*(k * t for k, t in linear_terms(e, x) if t != root))
+            change = normal(c * (root.base - first)) / (root + sqrt(first))
+            return regroup(rest + c * sqrt(first)) + change
+    return e
+
+
+def quarter_turns(angle: Expr) -> Expr:
+    """Write a number that is a multiple of pi/2 as that multiple."""
+    if not angle.is_number or angle.has(Integral, Arbitrary):
+        return angle
+    multiple = S.Pi / 2 * round(float(Point(0)(2 * angle / S.Pi).real))
+    return multiple if is_zero(angle - multiple) else angle
