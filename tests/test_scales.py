@@ -153,10 +153,12 @@ def test_a_formula_is_nan_where_it_parts_from_the_solution():
 
 
 SOLVABLE = [
-    q - 2 * y * p, q + y * p, y * q - p**2 - 1, q + p**2 - 1, q - exp(y), q + exp(y), q + y - 1 / y**3,
+    q - 2 * y * p, q + y * p, y * q - p**2 - 1, q + p**2 - 1,
+    q - exp(y), q + exp(y), q + y - 1 / y**3,
     y * q + 2 * p**2, q - 1 / y**3, q - sqrt(1 + p**2), q + x * p**2, q + 3 * y * p + y**3,
     q - 2 * cot(y) * p**2 - sin(y) * cos(y), q + tan(y) / cos(y) ** 2, q + sin(x) * p**2, q - p**3,
-    q - (1 + p**2) ** Rational(3, 2), q - 2 * exp(-2 * y) + 2 * exp(-y), q + p**2 * tan(y), q + p + p**2,
+    q - (1 + p**2) ** Rational(3, 2), q - 2 * exp(-2 * y) + 2 * exp(-y),
+    q + p**2 * tan(y), q + p + p**2,
 ]  # fmt: skip
 
 

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
-from sympy.core import Expr, S, Symbol, Tuple
+from sympy.core import Add, Expr, S, Symbol, Tuple
 from sympy.core.function import expand_trig
 from sympy.functions import acos, acosh, asin, asinh, atan, atanh, log
 
@@ -17,7 +18,7 @@ from ..algebra.forms import at, collected, factors
 from ..algebra.probes import is_zero, vanishes
 from ..answers.forms import cost, denested, regroup, shortened
 from ..finishing.candidates import Constants
-from ..limits import SHORT_ANSWER_NODES, TooHard
+from ..limits import MOST_ANGLE_MULTIPLE, SHORT_ANSWER_NODES, TooHard
 from ..ode.equation import Equation
 from ..ode.outcome import Outcome
 from ..ode.relation import Relation
@@ -128,5 +129,15 @@ def _shortest(e: Expr, x: Symbol) -> Expr:
     """Choose among equal forms of an explicit solution."""
     inverses = asin, acos, atan, asinh, acosh, atanh, log
     calls = [n for n in nodes(e) if n.is_Function and n.args[0].is_Add and n.args[0].has(*inverses)]
-    expanded = e.xreplace({n: expand_trig(n, deep=False) for n in calls})
+    expanded = e.xreplace({n: _by_addition_theorem(n, inverses) for n in calls})
     return min((shortened(regroup(form)) for form in (e, collected(e, x), expanded)), key=cost)
+
+
+def _by_addition_theorem(call: Expr, inverses: Sequence[Any]) -> Expr:
+    """Expand cos(x + asin(a)). The rest is hidden, or SymPy would expand cos(1000*x) too."""
+    arcs = [t for t in call.args[0].args if t.has(*inverses)]
+    if len(call.args) > 1 or any(abs(t.as_coeff_Mul()[0].p) > MOST_ANGLE_MULTIPLE for t in arcs):
+        return call
+    rest = fresh("z", call)
+    expanded = expand_trig(call.func(Add(rest, *arcs)), deep=False)
+    return expanded.xreplace({rest: call.args[0] - Add(*arcs)})
