@@ -19,7 +19,7 @@ from sympy.core import Basic, Expr, Float, S, Symbol
 from sympy.functions import airyaiprime, airybiprime, hyper
 from sympy.integrals.integrals import Integral
 
-from ..limits import ARGUMENT_BITS, MOST_PROBE_BITS, PROBE_BITS, SPREAD_MARGIN, check_clock
+from ..limits import ARGUMENT_BITS, MOST_PROBE_BITS, PROBE_BITS, SPREAD_MARGIN, TooHard, check_clock
 from .calculus import Arbitrary, outer_integral, symbols_of
 
 _MPMATH_NAMES = {"Abs": "fabs", "LambertW": "lambertw", "Ei": "ei", "Si": "si", "Ci": "ci"}
@@ -33,7 +33,7 @@ _SATURATING |= dict.fromkeys(("erf", "erfc", "erfi"), 2)
 _local = threading.local()
 
 
-class NoValue(ArithmeticError):
+class NoValue(TooHard, ArithmeticError):
     """The expression is singular at the point, or cannot be evaluated there."""
 
 
