@@ -76,12 +76,18 @@ class Germ:
         return [p for p in points if _is_real(p, self._data)] or probes[:1]
 
     def sides(self, relation: Relation, points: Iterable[Point]) -> set[int]:
-        """Return the directions from the start in which ``relation`` holds at all ``points``."""
+        """Return the directions from the start in which ``relation`` holds at all ``points``.
+
+        Which side a branch of an implicit answer serves may depend on the point; the first counts.
+        """
         found = {1, -1}
         for k, point in enumerate(points):
+            may_swap = k and len(found) == 1 and not relation.is_explicit(self.y)
             verdicts = {side: self._follows(relation, point, side) for side in found}
             # With no value at an extreme point, a formula is not wrong there.
-            found = {side for side, holds in verdicts.items() if holds or (holds is None and k)}
+            held = {side for side, holds in verdicts.items() if holds or (holds is None and k)}
+            if held or not may_swap or not self._follows(relation, point, -min(found)):
+                found = held
         return found
 
     def _follows(self, relation: Relation, point: Point, side: int) -> bool | None:
@@ -102,9 +108,8 @@ class Germ:
             there = curve.prolong(nearer if is_level else curve.project(nearer, [self.y]))
             gaps = [minus(v, c) for v, c in zip(self.jet, self.taylor)]
             # At a turning point both branches have the slope zero, and differ in its rate.
-            if len(self.taylor) >= len(self.jet):
-                rate = over(gaps[len(self.jet) - 2], self.x - self.start[self.x])
-                gaps.append(minus(rate, self.taylor[len(self.jet) - 1]))
+            step_in_x = self.x - self.start[self.x]
+            gaps += [minus(over(g, step_in_x), c) for g, c in zip(gaps[1:-1], self.taylor[2:])]
             gaps += [relation.difference] if is_level else []
             return all(abs(there(gap)) <= GERM_DECAY * abs(here(gap)) for gap in gaps)
         except NoValue:

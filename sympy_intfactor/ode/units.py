@@ -108,8 +108,14 @@ def _origin(ode: Expr, v: Symbol, data: Sequence[Expr]) -> Expr:
         return S.Zero
     if not has(ode, v):
         return numbers[0] if numbers and _is_extreme(numbers[0]) else S.Zero
-    centres = dict.fromkeys(c for n in nodes(ode) if n.is_Add for c in _centres(n, v))
-    tried = [c for c in centres if data or abs(c) > TAME_SCALE][:ORIGINS_TRIED]
+    centres = []
+    for total in (n for n in nodes(ode) if n.is_Add):
+        for c in _centres(total, v):
+            # v - c as written is an origin. The centre of a polynomial is one if it is far off.
+            is_written = (total - total.coeff(v) * v).is_Rational
+            is_far = abs(c) > TAME_SCALE and all(abs(a - c) * TAME_SCALE < abs(c) for a in numbers)
+            centres += [c] if is_far or (is_written and data) else []
+    tried = list(dict.fromkeys(centres))[:ORIGINS_TRIED]
     if not tried:
         return S.Zero
     return min([S.Zero, *tried], key=lambda c: size(normal(ode.xreplace({v: v + c}))))
