@@ -70,13 +70,14 @@ class IntegratingFactorSolver(SinglePatternODESolver):
         return self._verify(func)
 
     def _get_general_solution(self, *, simplify_flag: bool = True) -> list[Equality]:
-        return self.solve(simplify=simplify_flag)
+        return self.solve(simplify=simplify_flag, reductions_will_do=False)
 
     def solve(
         self,
         ics: Mapping[Basic, object] | None = None,
         simplify: bool = True,
         evaluate: bool = True,
+        reductions_will_do: bool = True,
     ) -> list[Equality]:
         """Return the solutions, or else the first integral with a warning."""
         from .presentation import present
@@ -84,7 +85,7 @@ class IntegratingFactorSolver(SinglePatternODESolver):
 
         problem = self._problem(ics)
         outcome = solve(problem, Options(self.method, simplify, evaluate))
-        return present(outcome, problem, reductions_will_do=True)
+        return present(outcome, problem, reductions_will_do=reductions_will_do)
 
 
 def _solver_class(method: Method) -> Any:

@@ -107,8 +107,12 @@ MOST_KOVACIC_DEGREE = 10  # Each degree of the polynomial factor is one more unk
 MOST_INVARIANT_DEGREE = 12  # Numerator and denominator are expanded up to this degree.
 MOST_INVARIANT_GROWTH = 4  # The series of the square root at infinity swells term by term.
 
-# SymPy's own hints, in function calls: about a second of work.
-STOCK_CALLS = 1_500_000
+# SymPy's own hints, on a nonlinear ODE.
+STOCK_NODES = 1000  # They expand and cancel the whole equation before they look at it.
+STOCK_EXPONENT = 1000  # Their polynomials are dense.
+STOCK_SECONDS = 8.0  # For an ODE that we decline, they are the only hope.
+STOCK_GLANCE_SECONDS = 2.0  # Enough for a match, or for a second opinion on an ODE that we read.
+WATCH_SECONDS = 0.05  # Each look at the clock takes the interpreter from the working thread.
 
 LAST_RESORT_SECONDS = 15.0  # Five times what the slowest known ODE takes.
 

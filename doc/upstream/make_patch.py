@@ -64,11 +64,11 @@ def edit_ode(text: str) -> str:
     return replace(
         text,
         start,
-        "        from .intfactor.plugin.routing import claim\n\n"
-        "        options = {'ics': ics, 'xi': xi, 'eta': eta, 'x0': x0, 'n': n, **kwargs}\n"
-        "        request = claim(eq, func, hint, options)\n"
+        "        from .intfactor.plugin.routing import route\n\n"
+        "        series = {} if (x0, n) == (0, 6) else {'x0': x0, 'n': n}\n"
+        "        request = route(eq, func, hint, ics, {'xi': xi, 'eta': eta, **series, **kwargs})\n"
         "        if request is not None:\n"
-        "            return request.answer(simplify)\n\n" + start,
+        "            return request.follow(simplify)\n\n" + start,
     )
 
 
@@ -77,7 +77,7 @@ def edit_single(text: str) -> str:
     text = replace(
         text,
         "            self._matched = self._matches()\n",
-        "            from .intfactor.plugin.stock_hints import guarded_match\n"
+        "            from .intfactor.plugin.restraint import guarded_match\n"
         "            self._matched = guarded_match(self, self._matches)\n",
     )
     names = "".join(f"    {name},\n" for name in classes.values())

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sympy.core import Basic, Expr, sympify
+from sympy.core import Basic, Expr, SympifyError, sympify
 from sympy.core.function import AppliedUndef, Derivative, Subs
 
 
@@ -21,22 +21,57 @@ def parse_conditions(
     ics: Mapping[Basic, object] | None, func: AppliedUndef
 ) -> tuple[Condition, ...]:
     """Return the conditions in the user's names, or raise ``ValueError``."""
-    (x,), found = func.args, []
-    for key, given in (ics or {}).items():
-        if isinstance(given, str):
-            raise ValueError(
-                f"The condition on {key} needs a number or an expression, not a string"
-            )
-        value, inner = sympify(given, strict=True), key.expr if isinstance(key, Subs) else key
-        call = inner.expr if isinstance(inner, Derivative) else inner
-        if not isinstance(call, AppliedUndef) or call.func != func.func or len(call.args) != 1:
-            raise ValueError(
-                f"{key} is no condition on {func}: write ics={{{func.func}(0): 1, "
-                f"{func}.diff({x}).subs({x}, 0): 2}}"
-            )
-        point = key.point[0] if isinstance(key, Subs) else call.args[0]
-        if x in point.free_symbols or x in value.free_symbols:
-            raise ValueError(f"The condition {key} = {value} must not depend on {x}")
-        order = inner.derivative_count if isinstance(inner, Derivative) else 0
-        found.append(Condition(int(order), point, value))
+    check_keys(ics, func)
+    found = [Condition(*parse_key(k, func), _value(k, v, func)) for k, v in (ics or {}).items()]
     return tuple(sorted(found, key=lambda c: c.order))
+
+
+def check_keys(ics: Any, func: AppliedUndef) -> None:
+    """Raise ``ValueError`` unless ``ics`` is a dictionary of conditions on ``func``."""
+    if ics is not None and not isinstance(ics, Mapping):
+        raise ValueError(f"ics must be a dictionary, not a {type(ics).__name__}: {_usage(func)}")
+    for key in ics or {}:
+        parse_key(key, func)
+
+
+def has_string(ics: Mapping[Basic, object] | None) -> bool:
+    return any(isinstance(value, str) for value in (ics or {}).values())
+
+
+def parse_key(key: Any, func: AppliedUndef) -> tuple[int, Expr]:
+    """Return the order of the derivative that ``key`` stands for, and the point."""
+    inner = key.expr if isinstance(key, Subs) else key
+    call = inner.expr if isinstance(inner, Derivative) else inner
+    counts = inner.variable_count if isinstance(inner, Derivative) else ()
+    if not (
+        isinstance(call, AppliedUndef)
+        and call.func == func.func
+        and len(call.args) == 1
+        and all(v == call.args[0] and n.is_Integer for v, n in counts)
+        and (not isinstance(key, Subs) or tuple(key.variables) == call.args)
+    ):
+        raise ValueError(f"{key} is no condition on {func}: {_usage(func)}")
+    point = key.point[0] if isinstance(key, Subs) else call.args[0]
+    if func.args[0] in point.free_symbols:
+        raise ValueError(f"The condition on {key} must not depend on {func.args[0]}")
+    return sum(int(n) for _, n in counts), point
+
+
+def _value(key: Basic, given: object, func: AppliedUndef) -> Expr:
+    wanted = f"The condition on {key} needs a number or an expression"
+    if isinstance(given, str):
+        raise ValueError(f"{wanted}, not a string")
+    try:
+        value = sympify(given, strict=True)
+    except SympifyError:
+        value = None
+    if not isinstance(value, Expr):
+        raise ValueError(f"{wanted}, not {given!r}")
+    if func.args[0] in value.free_symbols:
+        raise ValueError(f"The condition {key} = {value} must not depend on {func.args[0]}")
+    return value
+
+
+def _usage(func: AppliedUndef) -> str:
+    (x,) = func.args
+    return f"write ics={{{func.func}(0): 1, {func}.diff({x}).subs({x}, 0): 2}}"

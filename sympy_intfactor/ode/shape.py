@@ -10,22 +10,31 @@ from ..errors import Unsupported
 from ..limits import INPUT_DEPTH, INPUT_EXPONENT, INPUT_NODES
 
 
-def check_limits(e: Basic) -> None:
+def check_limits(e: Basic, most: int = INPUT_NODES, exponent: int = INPUT_EXPONENT) -> None:
     """Raise `Unsupported` past a limit, before any recursion or arithmetic."""
     stack, seen = [(e, 1)], 0
     while stack:
         node, depth = stack.pop()
         seen += 1
-        if seen + len(node.args) > INPUT_NODES:
-            raise Unsupported(f"the equation has more than {INPUT_NODES} nodes")
+        if seen + len(node.args) > most:
+            raise Unsupported(f"the equation has more than {most} nodes")
         if depth > INPUT_DEPTH:
             raise Unsupported(f"the equation is nested more than {INPUT_DEPTH} deep")
-        if node.is_Pow and node.exp.is_Number and abs(node.exp) > INPUT_EXPONENT:
-            raise Unsupported(f"the equation has an exponent above {INPUT_EXPONENT}")
+        if node.is_Pow and node.exp.is_Number and abs(node.exp) > exponent:
+            raise Unsupported(f"the equation has an exponent above {exponent}")
         if not isinstance(node, Derivative):
             stack += [(a, depth + 1) for a in node.args]
         elif not isinstance(node.expr, AppliedUndef):
             stack.append((node.expr, depth + 1))
+
+
+def is_within(e: Basic, most: int, exponent: int) -> bool:
+    """Tell whether ``e`` passes `check_limits` with these limits."""
+    try:
+        check_limits(e, most, exponent)
+    except Unsupported:
+        return False
+    return True
 
 
 def unknowns(e: Basic) -> set[AppliedUndef]:
@@ -58,3 +67,15 @@ def written_order(e: Basic, func: AppliedUndef) -> int:
         ),
         default=0,
     )
+
+
+def written_orders(e: Basic, func: AppliedUndef) -> set[int]:
+    """Return the order of each derivative of ``func`` that occurs, with 0 for ``func`` itself."""
+    found, stack = set(), [e]
+    while stack:
+        node = stack.pop()
+        if node == func or (isinstance(node, Derivative) and node.has(func)):
+            found.add(written_order(node, func))
+        else:
+            stack += node.args
+    return found

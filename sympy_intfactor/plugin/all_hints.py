@@ -1,77 +1,135 @@
-"""The dictionaries that ``hint="all"`` and ``hint="all_Integral"`` return."""
+"""The dictionaries that ``hint="all"`` and ``hint="all_Integral"`` return.
+
+There is one rule for every entry: it is that hint's answer, fitted to ``ics``, or else its error.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from math import inf
 from typing import Any
 
-from sympy.core import Expr, Tuple
-from sympy.core.function import AppliedUndef, Derivative
-from sympy.core.relational import Equality
-from sympy.integrals.integrals import Integral
-from sympy.series.order import Order
+from sympy.core.function import Derivative
 from sympy.solvers.ode import ode
-from sympy.solvers.ode.single import SingleODEProblem
 
-from ..algebra.calculus import size
 from ..hints import SOLVERS
-from .stock_hints import bounded_stock_dsolve
+from ..limits import STOCK_GLANCE_SECONDS
+from ..ode.condition import check_keys
+from . import linear, nonlinear
+from .call import Call, is_series, listed, unlisted
+from .our_hints import our_answer
+from .restraint import as_stock, is_linear
+from .stock_conditions import fitted
+from .stock_hints import bounded, stock_answer
 
 
-def listed(answer: Any) -> list[Equality]:
-    return answer if isinstance(answer, list) else [answer]
-
-
-def unlisted(answers: list[Equality]) -> Any:
-    return answers[0] if len(answers) == 1 else answers
-
-
-def _selected(hints: Sequence[str], collective: str) -> list[str]:
-    return [h for h in hints if collective == "all" or f"{h}_Integral" not in hints]
-
-
-def bounded_stock_results(
-    eq: Expr, func: AppliedUndef, collective: str, simplify: bool
-) -> dict[str, Any]:
-    """Run each stock hint that matches. One that fails or stalls leaves its error."""
-    results: dict[str, Any] = {}
-    for hint in _selected(ode.classify_ode(eq, func), collective):
-        if hint.removesuffix("_Integral") not in SOLVERS:
-            try:
-                results[hint] = bounded_stock_dsolve(eq, func, hint=hint, simplify=simplify)
-            except NotImplementedError as error:
-                results[hint] = error
+def all_hints(call: Call) -> dict[str, Any]:
+    check_keys(call.ics, call.func)
+    results = _of_linear(call) if is_linear(call.eq, call.func) else _of_nonlinear(call)
+    hints = [hint for hint in results if hint not in ("best", "default")]
+    if not hints and isinstance(results["best"], Exception):
+        raise results["best"]
+    if "best" not in results:
+        solved = (results[hint] for hint in hints if _is_solution(results[hint], call))
+        results["best"] = next(solved, NotImplementedError("No hint leads to a solution"))
+    results["best_hint"] = _best_hint(results, hints, call)
+    results.setdefault("order", call.ode_problem().order)
     return results
 
 
-def with_our_results(
-    stock: dict[str, Any], problem: SingleODEProblem, collective: str, ics: Any, simplify: bool
-) -> dict[str, Any]:
-    """Add our hints to the stock results, and name the best answer."""
-    solvers = {hint: cls(problem) for hint, cls in SOLVERS.items()}
-    matched = [h + end for end in ("", "_Integral") for h, s in solvers.items() if s.matches()]
-    results = dict(stock)
-    for hint in _selected(matched, collective):
-        solver = solvers[hint.removesuffix("_Integral")]
-        try:
-            results[hint] = unlisted(solver.solve(ics, simplify, evaluate=hint in solvers))
-        except NotImplementedError as error:
-            results[hint] = error
-    tried = [h for h in ode.allhints if h in results]
-    answered = [h for h in tried if not isinstance(results[h], NotImplementedError)]
-    if not answered:
-        raise NotImplementedError(f"Cannot solve {problem.eq} = 0: no hint succeeds")
-    if "best" not in stock or Tuple(*listed(stock["best"])).has(Order):
-        best = min(answered, key=lambda h: _flaws(results[h], problem.func, h in matched))
-        results.update(best=results[best], best_hint=best)
-    results.setdefault("default", next(h for h in ode.allhints if h in (*tried, *matched)))
-    results.setdefault("order", problem.order)
-    return results
+def _of_nonlinear(call: Call) -> dict[str, Any]:
+    hints = ode.classify_ode(call.eq, call.func)
+    results = {h: _entry(_named, replace(call, hint=h)) for h in _selected(hints, call)}
+    if call.hint == "all" or not hints:
+        results["best"] = _entry(nonlinear.answer, call)
+    return {**results, "default": next(iter(hints), None)}
 
 
-def _flaws(answer: Any, func: AppliedUndef, checked: bool) -> tuple[int, ...]:
-    """List what speaks against an answer, the gravest first."""
-    answers = Tuple(*listed(answer))
-    reduced = any(d.expr == func for d in answers.atoms(Derivative))
-    implicit = any(a.lhs != func or a.rhs.has(func) for a in answers)
-    return reduced, answers.has(Order), not checked, answers.has(Integral), implicit, size(answers)
+def _of_linear(call: Call) -> dict[str, Any]:
+    hints = _classified(call)
+    general = _stock_entries(call)
+    results = {
+        hint: found if isinstance(found, Exception) else _entry(partial(fitted, found), call)
+        for hint, found in general.items()
+    }
+    for hint in _selected(hints, call):
+        if hint.removesuffix("_Integral") in SOLVERS:
+            results[hint] = _entry(_named, replace(call, hint=hint))
+    results["best"] = _entry(partial(_best_of_linear, general), call)
+    return {**results, "default": next(iter(hints), None)}
+
+
+def best_of_linear(call: Call) -> Any:
+    """Answer ``hint="best"`` for a linear ODE."""
+    check_keys(call.ics, call.func)
+    return _best_of_linear(_stock_entries(replace(call, hint="all")), call)
+
+
+def _best_of_linear(general: dict[str, Any], call: Call) -> Any:
+    """Choose by SymPy's own measure."""
+    answers = [found for found in general.values() if not isinstance(found, Exception)]
+    if not answers:
+        return our_answer(call)
+    best = min(answers, key=lambda a: ode.ode_sol_simplicity(a, call.func, not call.simplify))
+    ours = linear.closed_form(best, call)
+    return unlisted(ours) if ours else fitted(best, call)
+
+
+def _stock_entries(call: Call) -> dict[str, Any]:
+    """Return the general solution of a linear ODE by each hint that is not ours."""
+    hints = _selected(as_stock(_classified, call), call)
+    if call.hint == "all_Integral":
+        hints = [hint for hint in hints if "power_series" not in hint]
+    return {hint: _entry(_stock_entry, replace(call, hint=hint, ics=None)) for hint in hints}
+
+
+def _stock_entry(call: Call) -> Any:
+    # This one stalls even on y'' + y, for which other hints have the answer.
+    stalls = call.hint.startswith("2nd_nonlinear_autonomous_conserved")
+    return bounded(STOCK_GLANCE_SECONDS if stalls else inf, call.hint, lambda: stock_answer(call))
+
+
+def _classified(call: Call) -> Sequence[str]:
+    try:
+        return ode.classify_ode(call.eq, call.func, x0=call.options.get("x0", 0))
+    except linear.REFUSALS:
+        ours = [hint for hint, cls in SOLVERS.items() if cls(call.ode_problem()).matches()]
+        return [*ours, *(f"{hint}_Integral" for hint in ours)]
+
+
+def _selected(hints: Sequence[str], call: Call) -> list[str]:
+    return [h for h in hints if call.hint == "all" or f"{h}_Integral" not in hints]
+
+
+def _entry(solve: Callable[[Call], Any], call: Call) -> Any:
+    try:
+        return solve(call)
+    except (NotImplementedError, ValueError) as error:
+        return error
+
+
+def _named(call: Call) -> Any:
+    name = call.hint.removesuffix("_Integral")
+    if name not in SOLVERS:
+        return nonlinear.other_answer(call)
+    solver = SOLVERS[name](call.ode_problem())
+    return unlisted(solver.solve(call.ics, call.simplify, evaluate=name == call.hint))
+
+
+def _best_hint(results: dict[str, Any], hints: Sequence[str], call: Call) -> str | None:
+    """Name the hint that gives the best answer, or else the first that gives a closed form."""
+    if isinstance(results["best"], Exception):
+        return None
+    solved = [hint for hint in hints if _is_solution(results[hint], call)]
+    return min(
+        solved, key=lambda h: (results[h] != results["best"], is_series(results[h])), default=None
+    )
+
+
+def _is_solution(result: Any, call: Call) -> bool:
+    """Neither an error nor a first integral is a solution."""
+    if isinstance(result, Exception):
+        return False
+    return not any(d.expr == call.func for a in listed(result) for d in a.atoms(Derivative))

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import inspect
 import threading
+from collections.abc import Callable, Iterable
+from functools import wraps
 from importlib import import_module
 from typing import Any
 
 import sympy
 
 _lock = threading.Lock()
-_saved: list[tuple[Any, str, Any]] = []
-_saved_map: dict[str, Any] = {}
+_undo: list[Callable[[], None]] = []
 
 # The stock hints that claim a nonlinear ODE and may stall. Ours go before them.
 _OVERTAKEN = ("Liouville", "nth_order_reducible")
@@ -34,6 +35,8 @@ def _check_sympy() -> None:
             )
             and hasattr(single.SinglePatternODESolver, "_matches")
             and hasattr(single.SingleODESolver, "matches")
+            and {"dsolve_system", "classify_sysode"} <= {*ode.dsolve.__code__.co_names}
+            and list(inspect.signature(ode.dsolve).parameters)[-3:-1] == ["x0", "n"]
             and all(
                 name in ode.dsolve.__code__.co_names
                 and list(inspect.signature(getattr(ode, name)).parameters)[:5] == parameters
@@ -49,85 +52,108 @@ def _check_sympy() -> None:
         )
 
 
-def _ordered(stock: Any, ours: list[str]) -> list[str]:
-    """Place our hints after the stock ones for linear ODEs, and before `_OVERTAKEN`."""
-    names = [h for h in stock if h not in _OVERTAKEN[:-1]]
-    place = names.index(_OVERTAKEN[-1])
-    return [*names[:place], *ours, *_OVERTAKEN[:-1], *names[place:]]
-
-
 def register() -> None:
     """Make the hints known to ``dsolve`` and ``classify_ode``.
 
     Importing the package does this. A second call changes nothing.
     """
     with _lock:
-        if not _saved:
+        if not _undo:
             _check_sympy()
-            _install()
+            _wrap_seams()
+            _mark_defaults()
+            _add_hints()
 
 
-def _install() -> None:
+def unregister() -> None:
+    """Take out what `register` put in, and nothing else. The toolbox functions keep working."""
+    with _lock:
+        while _undo:
+            _undo.pop()()
+
+
+def _wrap(owner: Any, name: str, wrapper: Callable[..., Any]) -> None:
+    """Send the calls of a function through ``wrapper``, which gets that function first."""
+    stock, is_active = getattr(owner, name), True
+
+    @wraps(stock)
+    def wrapped(*args: Any, **options: Any) -> Any:
+        return wrapper(stock, *args, **options) if is_active else stock(*args, **options)
+
+    def undo() -> None:
+        nonlocal is_active
+        is_active = False  # Someone else may have wrapped it since, and keeps calling it.
+        if getattr(owner, name) is wrapped:
+            setattr(owner, name, stock)
+
+    setattr(owner, name, wrapped)
+    _undo.append(undo)
+
+
+def _wrap_seams() -> None:
+    from sympy.solvers.ode import ode, single, systems
+
+    from . import seams
+
+    _wrap(ode, "_desolve", seams.desolve)
+    _wrap(ode, "_helper_simplify", seams.helper_simplify)
+    _wrap(ode, "classify_sysode", seams.classify_sysode)
+    _wrap(systems, "dsolve_system", seams.dsolve_system)
+    _wrap(single.SingleODESolver, "matches", seams.matches)
+
+
+def _mark_defaults() -> None:
+    """Keep the values of the defaults of ``x0`` and ``n``, but make them known as defaults."""
+    from sympy.solvers.ode.ode import dsolve
+
+    from .call import Omitted
+
+    stock = dsolve.__defaults__
+    dsolve.__defaults__ = (*stock[:-2], *map(Omitted, stock[-2:]))
+    _undo.append(lambda: setattr(dsolve, "__defaults__", stock))
+
+
+def _add_hints() -> None:
     from sympy.solvers import ode as package
     from sympy.solvers.ode import ode, single
 
     from ..hints import SOLVERS
-    from .routing import Request, claim
-    from .stock_hints import guarded_match
 
-    desolve, helper_simplify = ode._desolve, ode._helper_simplify
-    stock_matches = single.SingleODESolver.matches
+    integrals = [f"{hint}_Integral" for hint in SOLVERS]
+    solvers, hints, stock_order = single.solver_map, ode.allhints, [*single.solver_map]
 
-    # dsolve calls these two in turn, and only the second learns its ``simplify``.
-    def _desolve(
-        eq: Any,
-        func: Any = None,
-        hint: str = "default",
-        ics: Any = None,
-        simplify: bool = True,
-        **options: Any,
-    ) -> Any:
-        passed_on = {name: value for name, value in options.items() if name != "type"}
-        request = claim(eq, func, hint, {"ics": ics, **passed_on})
-        if request is None:
-            return desolve(eq, func, hint, ics, simplify, **options)
-        return {"hint": request}
+    def undo() -> None:
+        _reorder(solvers, _without(solvers, SOLVERS, stock_order))
+        for owner in (ode, package):
+            left = tuple(_without(owner.allhints, [*SOLVERS, *integrals], hints))
+            owner.allhints = hints if left == hints else left
 
-    def _helper_simplify(
-        eq: Any, hint: Any, match: Any, simplify: bool = True, ics: Any = None, **options: Any
-    ) -> Any:
-        if isinstance(hint, Request):
-            return hint.answer(simplify)
-        return helper_simplify(eq, hint, match, simplify, ics, **options)
-
-    def matches(solver: Any) -> bool:
-        return guarded_match(solver, lambda: stock_matches(solver))
-
-    hints = (*_ordered(ode.allhints, list(SOLVERS)), *(f"{hint}_Integral" for hint in SOLVERS))
-    for owner, name, value in (
-        (ode, "_desolve", _desolve),
-        (ode, "_helper_simplify", _helper_simplify),
-        (single.SingleODESolver, "matches", matches),
-        (ode, "allhints", hints),
-        (package, "allhints", hints),
-    ):
-        _saved.append((owner, name, getattr(owner, name)))
-        setattr(owner, name, value)
-    _saved_map.update(single.solver_map)
-    classes = {**_saved_map, **SOLVERS}
-    _refill(single.solver_map, {h: classes[h] for h in _ordered(_saved_map, list(SOLVERS))})
+    ode.allhints = package.allhints = (*_with(hints, SOLVERS), *integrals)
+    solvers.update(SOLVERS)
+    _reorder(solvers, _with(stock_order, SOLVERS))
+    _undo.append(undo)
 
 
-def unregister() -> None:
-    """Put SymPy back as it was before `register`. The toolbox functions keep working."""
-    with _lock:
-        if _saved:
-            _refill(import_module("sympy.solvers.ode.single").solver_map, _saved_map)
-            _saved_map.clear()
-        while _saved:
-            setattr(*_saved.pop())
+def _with(stock: Iterable[str], ours: Iterable[str]) -> list[str]:
+    """Place our hints after the stock ones for linear ODEs, and before `_OVERTAKEN`."""
+    moved, last = _OVERTAKEN
+    names = [h for h in stock if h != moved]
+    place = names.index(last)
+    return [*names[:place], *ours, moved, *names[place:]]
 
 
-def _refill(solver_map: dict[str, Any], entries: dict[str, Any]) -> None:
+def _without(current: Iterable[str], ours: Iterable[str], stock: Iterable[str]) -> list[str]:
+    """Undo `_with`, and keep what others have added since."""
+    moved, stock = _OVERTAKEN[0], list(stock)
+    names = [h for h in current if h not in ours]
+    later = [h for h in stock[stock.index(moved) + 1 :] if h in names]
+    if moved in names and later:
+        names.remove(moved)
+        names.insert(names.index(later[0]), moved)
+    return names
+
+
+def _reorder(solver_map: dict[str, Any], hints: list[str]) -> None:
+    entries = {hint: solver_map[hint] for hint in hints}
     solver_map.clear()
     solver_map.update(entries)

@@ -1,147 +1,95 @@
-"""Decide which hints an ODE of order 2 or more goes to, and in what order."""
+"""Decide who answers a call of ``dsolve``: our hints, SymPy's, or both, and in what order."""
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from enum import Enum, auto
+from typing import Any
 
-from sympy.core import Expr, Tuple
-from sympy.core.function import AppliedUndef
-from sympy.core.relational import Equality
-from sympy.series.order import Order
-from sympy.solvers.ode.single import SingleODEProblem
+from sympy.solvers.ode import single
 
-from ..errors import OnlyReducedError, Unsupported
-from ..hints import SOLVERS, problem_of
-from ..limits import STOCK_CALLS, TooHard
-from ..ode.shape import check_limits, is_written_linear, unknowns, written_order
-from .all_hints import bounded_stock_results, listed, unlisted, with_our_results
-from .stock_hints import bounded_stock_dsolve, is_stock_only, stock_dsolve
-
-if TYPE_CHECKING:
-    from ..ode.problem import Problem
-
-COLLECTIVE_HINTS = ("all", "all_Integral", "best")
+from ..errors import Unsupported
+from ..hints import SOLVERS
+from ..ode.shape import check_limits
+from . import linear, nonlinear
+from .all_hints import all_hints, best_of_linear
+from .call import Call, unlisted
+from .restraint import NONLINEAR_HINTS, admits, is_linear, is_restrained, is_stock_only
+from .stock_hints import stock_answer
 
 
-def claim(eq: Any, func: Any, hint: str, options: dict[str, Any]) -> Request | None:
-    """Take over a call of ``dsolve``, or return None to leave it alone."""
-    if is_stock_only() or not isinstance(eq, (Expr, Equality)):
-        return None
-    if isinstance(eq, Equality):
-        eq = eq.lhs - eq.rhs
-    if func is None:
-        candidates = unknowns(eq)
-        func = candidates.pop() if len(candidates) == 1 else None
-    if not isinstance(func, AppliedUndef) or len(func.args) != 1 or written_order(eq, func) < 2:
-        return None
-    return Request(eq, func, hint, options)
+class Way(Enum):
+    OUR_HINT = auto()
+    STOCK_HINT = auto()
+    UNLISTED_HINT = auto()
+    LINEAR = auto()
+    BEST_OF_LINEAR = auto()
+    NONLINEAR = auto()
+    ALL = auto()
 
 
 @dataclass(frozen=True)
-class Request:
-    """One call of ``dsolve``. ``options`` are its arguments but for ``simplify``."""
+class Route:
+    call: Call
+    way: Way
 
-    eq: Expr
-    func: AppliedUndef
-    hint: str
-    options: dict[str, Any]
-    simplify: bool = True
+    def follow(self, simplify: bool) -> Any:
+        return _ANSWERS[self.way](replace(self.call, simplify=simplify))
 
-    def answer(self, simplify: bool) -> Any:
-        return replace(self, simplify=simplify)._answer()
 
-    def _answer(self) -> Any:
-        from ..presentation import declined
-        from ..solver import Cause, Obstacle, read_problem
+def route(eq: Any, func: Any, hint: Any, ics: Any, options: dict[str, Any]) -> Route | None:
+    """Return the route of a call, or None to leave it alone."""
+    if is_stock_only() or not isinstance(hint, str):
+        return None
+    call = Call.read(eq, func, hint, ics, options)
+    way = None if call is None else _way(call)
+    return None if call is None or way is None else Route(call, way)
 
-        if self.hint.removesuffix("_Integral") in SOLVERS:
-            return self._named()
-        if self.hint not in ("default", *COLLECTIVE_HINTS):
-            return self._stock(self.hint)
-        if is_written_linear(self.eq, self.func):
-            return self._linear()
-        problem = read_problem(self.eq, self.func, self.options.get("ics"))
-        if isinstance(problem, Obstacle):
-            if problem.cause is Cause.NOT_AN_ODE:
-                return self._stock(self.hint)
-            raise declined(problem)
-        if problem.order < 2:
-            return self._stock(self.hint)
-        if problem.has_linear_parts_only():
-            return self._linear()
-        if self.hint in ("all", "all_Integral"):
-            return self._all(bounded_stock_results(self.eq, self.func, self.hint, self.simplify))
-        return self._nonlinear(problem)
 
-    def _stock(self, hint: str) -> Any:
-        return stock_dsolve(self.eq, self.func, hint=hint, simplify=self.simplify, **self.options)
+def _way(call: Call) -> Way | None:
+    name = call.hint.removesuffix("_Integral")
+    if name in SOLVERS:
+        return Way.OUR_HINT
+    if name == "all":
+        return Way.ALL
+    if call.hint in ("default", "best"):
+        if not is_linear(call.eq, call.func):
+            return Way.NONLINEAR
+        return Way.LINEAR if call.hint == "default" else Way.BEST_OF_LINEAR
+    if name not in NONLINEAR_HINTS or not is_restrained(single.solver_map.get(name)):
+        return None
+    if is_linear(call.eq, call.func) or admits(name, call.eq, call.func):
+        return Way.STOCK_HINT
+    return Way.UNLISTED_HINT
 
-    def _problem(self) -> SingleODEProblem:
-        return SingleODEProblem(self.eq, self.func, self.func.args[0])
 
-    def _named(self) -> Any:
-        hint = self.hint.removesuffix("_Integral")
-        solver = SOLVERS[hint](self._problem())
-        if not solver._verify(self.func):
-            shown = self.eq
-            try:
-                check_limits(self.eq)
-            except Unsupported as error:
-                shown = f"({error})"
-            raise ValueError(f"ODE {shown} does not match hint {self.hint}")
-        return unlisted(solver.solve(self.options.get("ics"), self.simplify, hint == self.hint))
+def _our_hint(call: Call) -> Any:
+    name = call.hint.removesuffix("_Integral")
+    solver = SOLVERS[name](call.ode_problem())
+    if not solver.matches():
+        raise _mismatch(call)
+    return unlisted(solver.solve(call.ics, call.simplify, evaluate=name == call.hint))
 
-    def _ours(self, problem: Problem) -> Any:
-        from ..presentation import present
-        from ..solver import Options, solve
 
-        return unlisted(present(solve(problem, Options(explicit=self.simplify)), problem))
+def _unlisted_hint(call: Call) -> Any:
+    raise _mismatch(call)
 
-    def _nonlinear(self, problem: Problem) -> Any:
-        try:
-            return self._ours(problem)
-        except OnlyReducedError:
-            raise
-        except NotImplementedError:
-            # SymPy knows a few more classes of the first-order ODE for y'.
-            equations = problem.equations
-            if not self.options.get("ics") and equations and all(e.lacks(e.y) for e in equations):
-                with suppress(NotImplementedError, ValueError, TooHard):
-                    hint = "nth_order_reducible"
-                    found = bounded_stock_dsolve(self.eq, self.func, STOCK_CALLS // 4, hint=hint)
-                    if checked := [a for a in listed(found) if self._confirms(a)]:
-                        return unlisted(checked)
-            raise
 
-    def _confirms(self, answer: Equality) -> bool:
-        from ..solver import confirms
+def _mismatch(call: Call) -> ValueError:
+    shown = call.eq
+    try:
+        check_limits(call.eq)
+    except Unsupported as error:
+        shown = f"({error})"  # Printing it could exhaust the stack.
+    return ValueError(f"ODE {shown} does not match hint {call.hint}")
 
-        return confirms(answer, self.eq, self.func)
 
-    def _linear(self) -> Any:
-        """Stock hints come first. Ours replace only a series or a refusal."""
-        is_dict = self.hint in ("all", "all_Integral")
-        try:
-            found = self._stock(self.hint)
-        # The Bessel hint trips over symbolic exponents, and dsolve recurses on some floats.
-        except (NotImplementedError, TypeError, RecursionError):
-            problem = problem_of(self.eq, self.func, self.options.get("ics"))
-            if not problem or not any(
-                c(self._problem())._verify(self.func) for c in SOLVERS.values()
-            ):
-                raise
-            return self._all({}) if is_dict else self._ours(problem)
-        if is_dict:
-            return self._all(found)
-        if Tuple(*listed(found)).has(Order) and (
-            problem := problem_of(self.eq, self.func, self.options.get("ics"))
-        ):
-            with suppress(NotImplementedError):
-                return self._ours(problem)
-        return found
-
-    def _all(self, stock: dict[str, Any]) -> dict[str, Any]:
-        ics = self.options.get("ics")
-        return with_our_results(stock, self._problem(), self.hint, ics, self.simplify)
+_ANSWERS = {
+    Way.OUR_HINT: _our_hint,
+    Way.STOCK_HINT: stock_answer,
+    Way.UNLISTED_HINT: _unlisted_hint,
+    Way.LINEAR: linear.answer,
+    Way.BEST_OF_LINEAR: best_of_linear,
+    Way.NONLINEAR: nonlinear.answer,
+    Way.ALL: all_hints,
+}

@@ -1,118 +1,88 @@
-"""Run SymPy's own hints as they run without ours, and keep them from claiming or stalling."""
+"""Run SymPy's own hints: as they are, or bounded and checked."""
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable
-from contextvars import ContextVar
-from types import FrameType
+from dataclasses import replace
 from typing import Any, TypeVar
 
-from sympy.core import Basic, Expr
-from sympy.core.function import AppliedUndef, Derivative
+from sympy.core.function import Derivative
+from sympy.core.relational import Equality
+from sympy.integrals.integrals import Integral
+from sympy.polys.polyerrors import BasePolynomialError
 from sympy.solvers.ode import ode
-from sympy.solvers.ode.single import SingleODESolver
 
-from ..errors import Unsupported
-from ..hints import SOLVERS, problem_of
-from ..limits import STOCK_CALLS, TooHard
-from ..ode.shape import check_limits, is_written_linear
+from ..limits import TooHard
+from .call import Call, is_series, listed, unlisted
+from .restraint import as_stock
+from .stock_conditions import fitted
+from .watchdog import within_seconds
 
-NONLINEAR_STOCK_HINTS = ("Liouville", "nth_order_reducible", "2nd_nonlinear_autonomous_conserved")
 T = TypeVar("T")
-_stock_only: ContextVar[bool] = ContextVar("stock_only", default=False)
+# What SymPy's hints are known to raise on an ODE that is beyond them.
+STOCK_ERRORS = (
+    NotImplementedError,
+    ValueError,
+    TypeError,
+    AttributeError,
+    LookupError,
+    ArithmeticError,
+    AssertionError,
+    RecursionError,
+    BasePolynomialError,
+)
 
 
-def is_stock_only() -> bool:
-    return _stock_only.get()
+def stock_answer(call: Call) -> Any:
+    """Return what ``dsolve`` returns without our hints."""
+    return as_stock(
+        ode.dsolve, call.eq, call.func, call.hint, call.simplify, call.ics, **call.options
+    )
 
 
-def as_stock(function: Any, *args: Any, **options: Any) -> Any:
-    """Call ``function``; any ``dsolve`` or ``classify_ode`` inside knows stock hints only."""
-    token = _stock_only.set(True)
+def bounded(seconds: float, name: str, task: Callable[[], T]) -> T:
+    """Run SymPy's code, and raise ``NotImplementedError`` if it fails or would stall."""
     try:
-        return function(*args, **options)
-    finally:
-        _stock_only.reset(token)
+        return within_seconds(seconds, task)
+    except TooHard as error:
+        raise NotImplementedError(f"SymPy's {name} is stopped: {error}") from None
+    except STOCK_ERRORS as error:
+        raise NotImplementedError(f"SymPy's {name} fails: {error}") from error
 
 
-def stock_dsolve(eq: Expr, func: AppliedUndef, **options: Any) -> Any:
-    return as_stock(ode.dsolve, eq, func, **options)
+def checked_stock_answer(call: Call, seconds: float) -> Any:
+    """Solve a nonlinear ODE with one stock hint, and drop the branches that are wrong."""
+    general = bounded(seconds, call.hint, lambda: stock_answer(replace(call, ics=None)))
+    kept = [answer for answer in listed(general) if _may_hold(answer, call)]
+    if not kept:
+        raise NotImplementedError(f"The answer of SymPy's {call.hint} does not pass the check")
+    return bounded(seconds, "solve_ics", lambda: fitted(unlisted(kept), call))
 
 
-def bounded_stock_dsolve(
-    eq: Expr, func: AppliedUndef, calls: int = STOCK_CALLS, **options: Any
-) -> Any:
-    """Give up with ``NotImplementedError`` where a stock hint would stall."""
-    try:
-        return within_calls(calls, lambda: stock_dsolve(eq, func, **options))
-    except TooHard:
-        raise NotImplementedError(f"The hint {options['hint']} takes too long") from None
+def _may_hold(answer: Any, call: Call) -> bool:
+    """An answer that the check cannot read, such as one with ``Heaviside``, is SymPy's word."""
+    from ..solver import Obstacle, confirms, read_problem
 
-
-class _Interrupt(BaseException):
-    """Passes through the ``except Exception`` clauses of foreign code."""
-
-
-def within_calls(limit: int, task: Callable[[], T]) -> T:
-    """Run code that has no bound of its own, for at most ``limit`` function calls.
-
-    The count comes from this thread's trace hook, which needs no signal.
-    """
-
-    def count(frame: FrameType, event: str, arg: object) -> None:
-        nonlocal limit
-        limit -= 1
-        # Stop in SymPy's own functions only: never in a finaliser or an import lock.
-        if limit < 0 and frame.f_code.co_name == "__new__":
-            raise _Interrupt
-
-    previous = sys.gettrace()
-    sys.settrace(count)
-    try:
-        return task()
-    except _Interrupt:
-        raise TooHard("too many steps") from None
-    finally:
-        sys.settrace(previous)
-
-
-def guarded_match(solver: SingleODESolver, match: Callable[[], bool]) -> bool:
-    """Run a solver's own ``match``, but keep the stock ones from claiming or stalling in vain.
-
-    This concerns only nonlinear ODEs of order 2 or more.
-    """
-    problem = solver.ode_problem
-    if solver.hint in SOLVERS:
-        return not is_stock_only() and match()
-    if is_stock_only() or problem.order < 2:
-        return match()
-    if is_written_linear(problem.eq, problem.func):
-        return match()
-    ours = problem_of(problem.eq, problem.func)
-    if solver.hint == "factorable":
-        return ours is not None and ours.is_product() and match()
-    if solver.hint == "nth_algebraic":
-        worth_trying = len(_outermost(problem.eq, problem.func)) == 1 or (
-            ours and ours.is_product()
-        )
-    else:
-        is_linear = ours and all(e.is_linear() for e in ours.equations)
-        worth_trying = solver.hint in NONLINEAR_STOCK_HINTS or is_linear
-    try:
-        check_limits(problem.eq)
-        return bool(worth_trying) and within_calls(4 * STOCK_CALLS, match)
-    except (Unsupported, TooHard):
+    if not isinstance(answer, Equality) or is_series(answer) or _is_unfinished(answer, call):
         return False
+    # Numbers cannot tell that sin(pi) is zero, and `confirms` wants constants.
+    vanishes = _residual_is_zero(answer, call)
+    if vanishes or not answer.free_symbols - call.eq.free_symbols:
+        return vanishes is not False
+    if isinstance(read_problem(call.eq, call.func, extras=answer.args), Obstacle):
+        return True
+    return confirms(answer, call.eq, call.func)
 
 
-def _outermost(e: Basic, func: AppliedUndef) -> set[Basic]:
-    """Return ``func`` and the derivatives that hold it, where no derivative encloses them."""
-    found, stack = set(), [e]
-    while stack:
-        node = stack.pop()
-        if node == func or (isinstance(node, Derivative) and node.has(func)):
-            found.add(node)
-        else:
-            stack += node.args
-    return found
+def _residual_is_zero(answer: Equality, call: Call) -> bool | None:
+    """Put an explicit answer into the ODE, without any simplification; None if that is open."""
+    if answer.lhs != call.func or answer.rhs.has(call.func):
+        return None
+    return call.eq.subs(call.func, answer.rhs).doit(integrals=False).is_zero
+
+
+def _is_unfinished(answer: Equality, call: Call) -> bool:
+    """Tell whether the unknown still stands under a derivative or in an integrand."""
+    inside = [d.expr for d in answer.atoms(Derivative)]
+    inside += [i.function for i in answer.atoms(Integral)]
+    return any(e.has(call.func) for e in inside)

@@ -1,0 +1,76 @@
+"""A nonlinear ODE: try the hints in the order in which ``classify_ode`` lists them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from sympy.solvers.ode import ode, single
+
+from ..hints import SOLVERS, problem_of
+from ..limits import STOCK_GLANCE_SECONDS, STOCK_SECONDS
+from ..ode.condition import check_keys, has_string
+from .call import Call
+from .our_hints import our_answer
+from .restraint import NONLINEAR_HINTS, admits, is_product
+from .stock_hints import checked_stock_answer
+
+_OURS = next(iter(SOLVERS))  # One run of the driver stands for all our hints.
+
+
+def answer(call: Call) -> Any:
+    """Return the first answer. If there is none, our own error is the one that is raised."""
+    check_keys(call.ics, call.func)
+    refusal: Exception = NotImplementedError(f"Cannot solve this ODE for {call.func}")
+    for hint in _hints(call):
+        try:
+            return our_answer(call) if hint == _OURS else other_answer(replace(call, hint=hint))
+        except NotImplementedError as error:
+            if hint == _OURS:
+                refusal = error
+        except ValueError as error:
+            if not has_string(call.ics):
+                raise
+            refusal = error
+    raise refusal
+
+
+def other_answer(call: Call) -> Any:
+    """Run one hint that is not ours. A third party's runs as it would without us."""
+    if _is_third_party(call.hint.removesuffix("_Integral")):
+        return ode.dsolve(call.eq, call.func, call.hint, call.simplify, call.ics, **call.options)
+    # Where our methods read the ODE, SymPy's add little, and a refusal must stay quick.
+    is_read = not has_string(call.ics) and problem_of(call.eq, call.func, call.ics)
+    return checked_stock_answer(call, STOCK_GLANCE_SECONDS if is_read else STOCK_SECONDS)
+
+
+def _hints(call: Call) -> Iterator[str]:
+    """Yield each hint that is worth a try, lazily: most calls end with ours."""
+    for hint in dict.fromkeys([*ode.allhints, *single.solver_map]):
+        if hint == _OURS:
+            yield hint
+            if _is_read_product(call):
+                yield from (h for h in ("factorable", "nth_algebraic") if _is_admitted(h, call))
+        elif _is_third_party(hint):
+            if single.solver_map[hint](call.ode_problem()).matches():
+                yield hint
+        elif hint in ("factorable", "nth_algebraic") and _is_read_product(call):
+            continue  # The driver is what solves such a product, factor by factor.
+        elif _is_admitted(hint, call):
+            yield hint
+
+
+def _is_admitted(hint: str, call: Call) -> bool:
+    if call.ics and hint == "2nd_nonlinear_autonomous_conserved":
+        return False  # SymPy cannot fit the constants of its quadrature.
+    return hint in NONLINEAR_HINTS and admits(hint, call.eq, call.func)
+
+
+def _is_read_product(call: Call) -> bool:
+    return problem_of(call.eq, call.func) is not None and is_product(call.eq, call.func)
+
+
+def _is_third_party(hint: str) -> bool:
+    cls = single.solver_map.get(hint)
+    return cls is not None and hint not in SOLVERS and cls.__module__ != single.__name__

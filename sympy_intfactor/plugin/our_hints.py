@@ -1,0 +1,32 @@
+"""Run the driver for a call of ``dsolve``."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from sympy.integrals.integrals import Integral
+
+from ..limits import STOCK_SECONDS
+from ..ode.condition import has_string
+from .call import Call, listed, unlisted
+from .stock_conditions import fitted
+from .stock_hints import bounded
+
+
+def our_answer(call: Call) -> Any:
+    """Solve with all our methods, or raise the error that says why not."""
+    from ..presentation import declined, present
+    from ..solver import Obstacle, Options, read_problem, solve
+
+    problem = read_problem(call.eq, call.func, call.ics)
+    if not isinstance(problem, Obstacle):
+        return unlisted(present(solve(problem, Options(explicit=call.simplify)), problem))
+    if call.ics and not has_string(call.ics):
+        # It may be only the data that we decline, such as y'(0) = -1/y(0).
+        general = our_answer(replace(call, ics=None))
+        if all(a.lhs == call.func and not a.has(Integral) for a in listed(general)):
+            with suppress(NotImplementedError):
+                return bounded(STOCK_SECONDS, "solve_ics", lambda: fitted(general, call))
+    raise declined(problem)

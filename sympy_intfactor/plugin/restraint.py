@@ -1,0 +1,135 @@
+"""Decide by shape and size which of SymPy's own hints may look at a nonlinear ODE."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from contextvars import ContextVar
+from typing import Any
+
+from sympy.core import Expr, Float, Mul
+from sympy.core.cache import cacheit
+from sympy.core.function import AppliedUndef
+from sympy.polys.polyerrors import BasePolynomialError
+from sympy.polys.polytools import factor
+from sympy.solvers.deutils import _preprocess
+from sympy.solvers.ode import single
+
+from ..hints import IntegratingFactorSolver, problem_of
+from ..limits import STOCK_EXPONENT, STOCK_GLANCE_SECONDS, STOCK_NODES, TooHard
+from ..ode.shape import is_within, is_written_linear, written_order, written_orders
+from .watchdog import within_seconds
+
+NONLINEAR_HINTS = {
+    "factorable": "Factorable",
+    "nth_algebraic": "NthAlgebraic",
+    "Liouville": "Liouville",
+    "nth_order_reducible": "NthOrderReducible",
+    "2nd_nonlinear_autonomous_conserved": "SecondNonlinearAutonomousConserved",
+}
+# These expand a nonlinear ODE, only to find that it is not linear.
+_LINEAR_CLASSES = (
+    "NthLinearConstantCoeffHomogeneous",
+    "NthLinearConstantCoeffUndeterminedCoefficients",
+    "NthLinearConstantCoeffVariationOfParameters",
+    "NthLinearEulerEqHomogeneous",
+    "NthLinearEulerEqNonhomogeneousUndeterminedCoefficients",
+    "NthLinearEulerEqNonhomogeneousVariationOfParameters",
+    "SecondLinearAiry",
+    "SecondLinearBessel",
+    "SecondHypergeometric",
+)
+_RESTRAINED = {getattr(single, c, None) for c in (*NONLINEAR_HINTS.values(), *_LINEAR_CLASSES)}
+_stock_only: ContextVar[bool] = ContextVar("stock_only", default=False)
+
+
+def is_stock_only() -> bool:
+    return _stock_only.get()
+
+
+def as_stock(function: Any, *args: Any, **options: Any) -> Any:
+    """Call ``function``; any ``dsolve`` or ``classify_ode`` inside runs as without our hints."""
+    token = _stock_only.set(True)
+    try:
+        return function(*args, **options)
+    finally:
+        _stock_only.reset(token)
+
+
+def is_restrained(solver_class: Any) -> bool:
+    """Only the very classes that are named here are restrained, and no subclass."""
+    return solver_class in _RESTRAINED
+
+
+def guarded_match(solver: single.SingleODESolver, match: Callable[[], bool]) -> bool:
+    """Run a solver's own ``match``, but keep the stock ones from claiming or stalling in vain."""
+    if isinstance(solver, IntegratingFactorSolver):
+        return not is_stock_only() and match()
+    if not is_restrained(type(solver)) or solver.ode_problem.order < 2:
+        return match()
+    eq, func = solver.ode_problem.eq, solver.ode_problem.func
+    if is_stock_only() or is_linear(eq, func):
+        return match() and not _factors_for_ever(solver)
+    with suppress(TooHard):
+        return admits(solver.hint, eq, func) and within_seconds(STOCK_GLANCE_SECONDS, match)
+    return False
+
+
+def _factors_for_ever(solver: Any) -> bool:
+    """``factorable`` splits ``y'' - 0.5*y`` into 1.0 and itself, until the stack is full."""
+    eq = solver.ode_problem.eq
+    return solver.hint == "factorable" and eq.has(Float) and solver.eqs == [eq]
+
+
+def is_linear(eq: Expr, func: AppliedUndef) -> bool:
+    """Tell whether the ODE is linear, or a product of linear ones, however it is written."""
+    if is_written_linear(eq, func):
+        return True
+    if problem := problem_of(eq, func):
+        return problem.order < 2 or problem.has_linear_parts_only()
+    parts = [part for part in _factors(eq, func) if written_order(part, func)]
+    return bool(parts) and all(is_written_linear(part, func) for part in parts)
+
+
+def admits(hint: str, eq: Expr, func: AppliedUndef) -> bool:
+    """Tell whether a nonlinear ODE has the shape and size with which a stock hint can succeed."""
+    if hint not in NONLINEAR_HINTS or not is_within(eq, STOCK_NODES, STOCK_EXPONENT):
+        return False
+    if hint == "factorable":
+        return is_product(eq, func)
+    eq = _preprocess(eq, func)[0]
+    orders = written_orders(eq, func)
+    if hint == "nth_algebraic":
+        return len(orders) == 1 or is_product(eq, func)
+    if hint == "nth_order_reducible":
+        return len(orders) > 1 and 0 not in orders
+    if hint == "Liouville":
+        return orders - {0} == {1, 2}
+    return orders == {0, 2} and func.args[0] not in _without(func, eq).free_symbols
+
+
+def _without(func: AppliedUndef, eq: Expr) -> Expr:
+    return eq.xreplace({func.diff(func.args[0], 2): func.func(2), func: func.func(0)})
+
+
+def is_product(eq: Expr, func: AppliedUndef) -> bool:
+    problem = problem_of(eq, func)
+    return problem.is_product() if problem else len(_factors(eq, func)) > 1
+
+
+@cacheit
+def _written_factors(eq: Expr, func: AppliedUndef) -> tuple[Expr, ...]:
+    powers = (f.as_base_exp() for f in Mul.make_args(factor(_preprocess(eq, func)[0])))
+    return tuple(
+        base if n.is_Integer else base**n
+        for base, n in powers
+        if (base**n).has(func) and not n.is_negative
+    )
+
+
+def _factors(eq: Expr, func: AppliedUndef) -> tuple[Expr, ...]:
+    """Factor an ODE that our methods do not read; no factors if that is too hard."""
+    if is_within(eq, STOCK_NODES, STOCK_EXPONENT):
+        with suppress(TooHard, BasePolynomialError):
+            return within_seconds(STOCK_GLANCE_SECONDS, lambda: _written_factors(eq, func))
+    return ()

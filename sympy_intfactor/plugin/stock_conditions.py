@@ -1,0 +1,65 @@
+"""Fit constants with SymPy's ``solve_ics``: for its answers, and for data that we do not read."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sympy.core import Basic, Expr, Lambda, S
+from sympy.core.relational import Equality
+from sympy.integrals.integrals import Integral
+from sympy.series.order import Order
+from sympy.solvers.ode import ode
+
+from ..ode.condition import parse_key
+from .call import Call, listed, unlisted
+
+
+def fitted(general: Any, call: Call) -> Any:
+    """Return the branches that meet ``call.ics``, or raise ``ValueError`` if none does."""
+    if not call.ics:
+        return general
+    found = [answer for branch in listed(general) if (answer := _fit(branch, call)) is not None]
+    if not found:
+        raise ValueError(f"Cannot fit the constants of {general} to the conditions in ics")
+    return unlisted(list(dict.fromkeys(found)))
+
+
+def _fit(branch: Equality, call: Call) -> Equality | None:
+    is_explicit = branch.lhs == call.func and not branch.rhs.has(call.func)
+    if branch.has(Integral) and not is_explicit:
+        return None
+    ics = {k: _along(branch, v) if is_explicit else v for k, v in call.ics.items()}
+    constants = branch.free_symbols - call.eq.free_symbols
+    try:
+        values = ode.solve_ics([branch], [call.func], constants, ics) if constants else {}
+    except ValueError:
+        return None
+    answer = branch.subs(values)
+    if not isinstance(answer, Equality) or answer.has(S.NaN, S.ComplexInfinity):
+        return None
+    return None if is_explicit and _misses(answer, call) else answer
+
+
+def _along(answer: Equality, value: Any) -> Any:
+    """Put the answer into a value that holds the unknown, as in ``y'(0) = -1/y(0)``."""
+    unknown = answer.lhs.func
+    if not isinstance(value, Basic) or not value.has(unknown):
+        return value
+    return value.replace(unknown, Lambda(answer.lhs.args, answer.rhs)).doit(integrals=False)
+
+
+def _misses(answer: Equality, call: Call) -> bool:
+    """``solve_ics`` passes over a condition that is false whatever the constants are."""
+    (x,) = call.func.args
+    for key, value in call.ics.items():
+        order, point = parse_key(key, call.func)
+        reached: Expr = answer.rhs.diff(x, order).subs(x, point)
+        if reached.has(Order):
+            return True
+        if isinstance(value, str):
+            continue
+        residual = reached - _along(answer, value)
+        # Floats leave a residual of their own rounding.
+        if not any(n.is_Float for n in residual.atoms()) and residual.is_zero is False:
+            return True
+    return False
