@@ -109,7 +109,7 @@ MOST_INVARIANT_GROWTH = 4  # The series of the square root at infinity swells te
 
 # SymPy's own hints, on a nonlinear ODE.
 STOCK_NODES = 1000  # They expand and cancel the whole equation before they look at it.
-STOCK_EXPONENT = 1000  # Their polynomials are dense.
+STOCK_EXPONENT = 10_000  # Their polynomials are dense.
 STOCK_SECONDS = 8.0  # For an ODE that we decline, they are the only hope.
 STOCK_GLANCE_SECONDS = 2.0  # Enough for a match, or for a second opinion on an ODE that we read.
 WATCH_SECONDS = 0.05  # Each look at the clock takes the interpreter from the working thread.

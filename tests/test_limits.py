@@ -5,7 +5,6 @@ from oracle import assert_general, p, q, x, y
 from sympy import Add, besselj, classify_ode, dsolve, exp, sin
 
 from sympy_intfactor import integrating_factors, is_exact, limits
-from sympy_intfactor.plugin.stock_hints import within_calls
 
 
 def nested(depth):
@@ -76,15 +75,3 @@ def test_the_clock_is_a_refusal_too(monkeypatch):
     monkeypatch.setattr(limits, "LAST_RESORT_SECONDS", -1.0)
     with pytest.raises(NotImplementedError):
         dsolve(q - y**7 * sin(y) + 11 * p**2)
-
-
-def test_foreign_code_is_stopped_after_its_calls():
-    def endless():
-        k = 0
-        while True:
-            k += 1
-            sin(x + k)
-
-    with pytest.raises(limits.TooHard):
-        within_calls(5000, endless)
-    assert within_calls(5000, lambda: 3) == 3

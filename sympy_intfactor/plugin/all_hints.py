@@ -20,7 +20,7 @@ from ..ode.condition import check_keys
 from . import linear, nonlinear
 from .call import Call, is_series, listed, unlisted
 from .our_hints import our_answer
-from .restraint import as_stock, is_linear
+from .restraint import CONSERVED, as_stock, is_linear
 from .stock_conditions import fitted
 from .stock_hints import bounded, stock_answer
 
@@ -86,9 +86,8 @@ def _stock_entries(call: Call) -> dict[str, Any]:
 
 
 def _stock_entry(call: Call) -> Any:
-    # This one stalls even on y'' + y, for which other hints have the answer.
-    stalls = call.hint.startswith("2nd_nonlinear_autonomous_conserved")
-    return bounded(STOCK_GLANCE_SECONDS if stalls else inf, call.hint, lambda: stock_answer(call))
+    seconds = STOCK_GLANCE_SECONDS if call.hint.startswith(CONSERVED) else inf
+    return bounded(seconds, call.hint, lambda: stock_answer(call))
 
 
 def _classified(call: Call) -> Sequence[str]:

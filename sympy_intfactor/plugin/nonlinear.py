@@ -8,13 +8,14 @@ from typing import Any
 
 from sympy.solvers.ode import ode, single
 
+from ..errors import OnlyReducedError
 from ..hints import SOLVERS, problem_of
 from ..limits import STOCK_GLANCE_SECONDS, STOCK_SECONDS
 from ..ode.condition import check_keys, has_string
-from .call import Call
+from .call import Call, listed, unlisted
 from .our_hints import our_answer
-from .restraint import NONLINEAR_HINTS, admits, is_product
-from .stock_hints import checked_stock_answer
+from .restraint import CONSERVED, NONLINEAR_HINTS, admits, is_product
+from .stock_hints import checked_stock_answer, other_branches
 
 _OURS = next(iter(SOLVERS))  # One run of the driver stands for all our hints.
 
@@ -24,8 +25,10 @@ def answer(call: Call) -> Any:
     check_keys(call.ics, call.func)
     refusal: Exception = NotImplementedError(f"Cannot solve this ODE for {call.func}")
     for hint in _hints(call):
+        if isinstance(refusal, OnlyReducedError) and not _is_third_party(hint):
+            continue  # SymPy would reach the same first integral, and stall on it.
         try:
-            return our_answer(call) if hint == _OURS else other_answer(replace(call, hint=hint))
+            return _ours(call) if hint == _OURS else other_answer(replace(call, hint=hint))
         except NotImplementedError as error:
             if hint == _OURS:
                 refusal = error
@@ -36,13 +39,31 @@ def answer(call: Call) -> Any:
     raise refusal
 
 
+def _ours(call: Call) -> Any:
+    found = listed(our_answer(call))
+    if not call.ics and _is_read_product(call):
+        found = [*found, *other_branches(call, found)]
+    return unlisted(found)
+
+
 def other_answer(call: Call) -> Any:
     """Run one hint that is not ours. A third party's runs as it would without us."""
     if _is_third_party(call.hint.removesuffix("_Integral")):
         return ode.dsolve(call.eq, call.func, call.hint, call.simplify, call.ics, **call.options)
-    # Where our methods read the ODE, SymPy's add little, and a refusal must stay quick.
-    is_read = not has_string(call.ics) and problem_of(call.eq, call.func, call.ics)
-    return checked_stock_answer(call, STOCK_GLANCE_SECONDS if is_read else STOCK_SECONDS)
+    seconds = STOCK_GLANCE_SECONDS if _is_long_shot(call) else STOCK_SECONDS
+    return checked_stock_answer(call, seconds)
+
+
+def _is_long_shot(call: Call) -> bool:
+    """Where our methods read the ODE, SymPy's add little, and a refusal must stay quick."""
+    if call.hint.startswith(CONSERVED):
+        return True
+    problem = None if has_string(call.ics) else problem_of(call.eq, call.func, call.ics)
+    if problem is not None and call.hint.startswith("nth_algebraic"):
+        # It finds more roots than we do, unless the equation is a quadratic.
+        polynomial = problem.expr.as_poly(problem.jet[-1])
+        return problem.is_product() or (polynomial is not None and polynomial.degree() <= 2)
+    return problem is not None
 
 
 def _hints(call: Call) -> Iterator[str]:
@@ -62,7 +83,7 @@ def _hints(call: Call) -> Iterator[str]:
 
 
 def _is_admitted(hint: str, call: Call) -> bool:
-    if call.ics and hint == "2nd_nonlinear_autonomous_conserved":
+    if call.ics and hint == CONSERVED:
         return False  # SymPy cannot fit the constants of its quadrature.
     return hint in NONLINEAR_HINTS and admits(hint, call.eq, call.func)
 

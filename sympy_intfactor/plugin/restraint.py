@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from contextvars import ContextVar
+from math import comb
 from typing import Any
 
-from sympy.core import Expr, Float, Mul
+from sympy.core import Add, Dummy, Expr, Float, Mul, Pow, S
 from sympy.core.cache import cacheit
 from sympy.core.function import AppliedUndef
+from sympy.functions import exp
 from sympy.polys.polyerrors import BasePolynomialError
 from sympy.polys.polytools import factor
 from sympy.solvers.deutils import _preprocess
@@ -20,12 +22,14 @@ from ..limits import STOCK_EXPONENT, STOCK_GLANCE_SECONDS, STOCK_NODES, TooHard
 from ..ode.shape import is_within, is_written_linear, written_order, written_orders
 from .watchdog import within_seconds
 
+# Its quadrature of a root ends at once or never: it stalls even on y'' + y.
+CONSERVED = "2nd_nonlinear_autonomous_conserved"
 NONLINEAR_HINTS = {
     "factorable": "Factorable",
     "nth_algebraic": "NthAlgebraic",
     "Liouville": "Liouville",
     "nth_order_reducible": "NthOrderReducible",
-    "2nd_nonlinear_autonomous_conserved": "SecondNonlinearAutonomousConserved",
+    CONSERVED: "SecondNonlinearAutonomousConserved",
 }
 # These expand a nonlinear ODE, only to find that it is not linear.
 _LINEAR_CLASSES = (
@@ -87,13 +91,13 @@ def is_linear(eq: Expr, func: AppliedUndef) -> bool:
         return True
     if problem := problem_of(eq, func):
         return problem.order < 2 or problem.has_linear_parts_only()
-    parts = [part for part in _factors(eq, func) if written_order(part, func)]
+    parts = [part for part in written_factors(eq, func) if written_order(part, func)]
     return bool(parts) and all(is_written_linear(part, func) for part in parts)
 
 
 def admits(hint: str, eq: Expr, func: AppliedUndef) -> bool:
     """Tell whether a nonlinear ODE has the shape and size with which a stock hint can succeed."""
-    if hint not in NONLINEAR_HINTS or not is_within(eq, STOCK_NODES, STOCK_EXPONENT):
+    if hint not in NONLINEAR_HINTS or not _is_small(eq):
         return False
     if hint == "factorable":
         return is_product(eq, func)
@@ -103,22 +107,33 @@ def admits(hint: str, eq: Expr, func: AppliedUndef) -> bool:
         return len(orders) == 1 or is_product(eq, func)
     if hint == "nth_order_reducible":
         return len(orders) > 1 and 0 not in orders
+    (x,) = func.args
+    at_rest = eq.xreplace({func.diff(x, 2): S.Zero, func.diff(x): S.Zero})
     if hint == "Liouville":
-        return orders - {0} == {1, 2}
-    return orders == {0, 2} and func.args[0] not in _without(func, eq).free_symbols
+        return orders - {0} == {1, 2} and at_rest == 0
+    return orders == {0, 2} and x not in at_rest.xreplace({func: Dummy()}).free_symbols
 
 
-def _without(func: AppliedUndef, eq: Expr) -> Expr:
-    return eq.xreplace({func.diff(func.args[0], 2): func.func(2), func: func.func(0)})
+def _is_small(eq: Expr) -> bool:
+    """SymPy expands each power of a sum, and takes ``exp(n*y)`` for a polynomial of degree n."""
+    if not is_within(eq, STOCK_NODES, STOCK_EXPONENT):
+        return False
+    sums = (e for e in eq.atoms(Pow) if e.base.is_Add and e.exp.is_Rational)
+    if any(
+        comb(int(abs(e.exp)) + len(e.base.args) - 1, int(abs(e.exp))) > STOCK_NODES for e in sums
+    ):
+        return False
+    terms = (term for power in eq.atoms(exp, Pow) for term in Add.make_args(power.exp))
+    return all(abs(t.as_coeff_Mul(rational=True)[0].p) <= STOCK_EXPONENT for t in terms)
 
 
 def is_product(eq: Expr, func: AppliedUndef) -> bool:
     problem = problem_of(eq, func)
-    return problem.is_product() if problem else len(_factors(eq, func)) > 1
+    return problem.is_product() if problem else len(written_factors(eq, func)) > 1
 
 
 @cacheit
-def _written_factors(eq: Expr, func: AppliedUndef) -> tuple[Expr, ...]:
+def _factored(eq: Expr, func: AppliedUndef) -> tuple[Expr, ...]:
     powers = (f.as_base_exp() for f in Mul.make_args(factor(_preprocess(eq, func)[0])))
     return tuple(
         base if n.is_Integer else base**n
@@ -127,9 +142,9 @@ def _written_factors(eq: Expr, func: AppliedUndef) -> tuple[Expr, ...]:
     )
 
 
-def _factors(eq: Expr, func: AppliedUndef) -> tuple[Expr, ...]:
-    """Factor an ODE that our methods do not read; no factors if that is too hard."""
-    if is_within(eq, STOCK_NODES, STOCK_EXPONENT):
+def written_factors(eq: Expr, func: AppliedUndef) -> tuple[Expr, ...]:
+    """Return the factors of an ODE that can vanish, or none if that is too hard."""
+    if _is_small(eq):
         with suppress(TooHard, BasePolynomialError):
-            return within_seconds(STOCK_GLANCE_SECONDS, lambda: _written_factors(eq, func))
+            return within_seconds(STOCK_GLANCE_SECONDS, lambda: _factored(eq, func))
     return ()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -12,9 +13,10 @@ from sympy.integrals.integrals import Integral
 from sympy.polys.polyerrors import BasePolynomialError
 from sympy.solvers.ode import ode
 
-from ..limits import TooHard
+from ..limits import STOCK_GLANCE_SECONDS, TooHard
+from ..ode.shape import is_written_linear, written_order
 from .call import Call, is_series, listed, unlisted
-from .restraint import as_stock
+from .restraint import as_stock, written_factors
 from .stock_conditions import fitted
 from .watchdog import within_seconds
 
@@ -57,6 +59,18 @@ def checked_stock_answer(call: Call, seconds: float) -> Any:
     if not kept:
         raise NotImplementedError(f"The answer of SymPy's {call.hint} does not pass the check")
     return bounded(seconds, "solve_ics", lambda: fitted(unlisted(kept), call))
+
+
+def other_branches(call: Call, found: list[Equality]) -> list[Equality]:
+    """Ask SymPy about each factor of a product that ``found`` leaves out, such as ``y'**2 + 1``."""
+    branches = []
+    for part in written_factors(call.eq, call.func):
+        factor = replace(call, eq=part, hint="default")
+        is_plain = is_written_linear(part, call.func) and written_order(part, call.func) < 2
+        if not is_plain and not any(_may_hold(answer, factor) for answer in found):
+            with suppress(NotImplementedError):
+                branches += listed(checked_stock_answer(factor, STOCK_GLANCE_SECONDS))
+    return [b for b in branches if b not in found]
 
 
 def _may_hold(answer: Any, call: Call) -> bool:
