@@ -1,5 +1,8 @@
 """An answer depends on its equation alone: not on earlier calls, nor on what a symbol is called."""
 
+from functools import partial
+from itertools import chain, count
+
 import pytest
 from oracle import assert_general, f, p, q, x, y
 from sympy import Integral, S, Symbol, dsolve, exp, symbols
@@ -18,9 +21,9 @@ def test_a_timeout_does_not_outlive_its_call(monkeypatch):
     ode = x**4 * q + (x * p - y) ** 3
     for readings in (0, 3, 10, 30, 100):
         clear_cache()
-        times = iter([0.0] * (readings + 1))
+        times = chain([0.0] * (readings + 1), count(1e9, 1e9))
         with monkeypatch.context() as patch, pytest.raises(NotImplementedError):
-            patch.setattr(limits, "thread_time", lambda times=times: next(times, 1e9))
+            patch.setattr(limits, "thread_time", partial(next, times))
             dsolve(ode)
         assert_general(ode, dsolve(ode, hint="2nd_intfactor_symmetry"), explicit=True)
 
