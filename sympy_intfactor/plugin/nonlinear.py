@@ -10,8 +10,9 @@ from sympy.solvers.ode import ode, single
 
 from ..errors import OnlyReducedError
 from ..hints import SOLVERS, problem_of
-from ..limits import STOCK_GLANCE_SECONDS, STOCK_SECONDS
+from ..limits import INPUT_EXPONENT, INPUT_NODES, STOCK_GLANCE_SECONDS, STOCK_SECONDS
 from ..ode.condition import check_keys, has_string
+from ..ode.shape import is_within
 from .call import Call, listed, unlisted
 from .our_hints import our_answer
 from .restraint import CONSERVED, NONLINEAR_HINTS, admits, is_product
@@ -56,7 +57,7 @@ def other_answer(call: Call) -> Any:
 
 def _is_long_shot(call: Call) -> bool:
     """Where our methods read the ODE, SymPy's add little, and a refusal must stay quick."""
-    if call.hint.startswith(CONSERVED):
+    if call.hint.startswith(CONSERVED) or not is_within(call.eq, INPUT_NODES, INPUT_EXPONENT):
         return True
     problem = None if has_string(call.ics) else problem_of(call.eq, call.func, call.ics)
     if problem is not None and call.hint.startswith("nth_algebraic"):

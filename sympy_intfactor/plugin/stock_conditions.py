@@ -25,6 +25,8 @@ def fitted(general: Any, call: Call) -> Any:
 
 
 def _fit(branch: Equality, call: Call) -> Equality | None:
+    if branch.has(Order):
+        return _fit_series(branch, call)
     is_explicit = branch.lhs == call.func and not branch.rhs.has(call.func)
     if branch.has(Integral) and not is_explicit:
         return None
@@ -38,6 +40,15 @@ def _fit(branch: Equality, call: Call) -> Equality | None:
     if not isinstance(answer, Equality) or answer.has(S.NaN, S.ComplexInfinity):
         return None
     return None if is_explicit and _misses(answer, call) else answer
+
+
+def _fit_series(branch: Equality, call: Call) -> Equality | None:
+    """A series says nothing of any point but its centre."""
+    rest = branch.rhs.getO()
+    if rest is None or any((parse_key(key, call.func)[1],) != rest.point for key in call.ics):
+        return None
+    answer = _fit(Equality(branch.lhs, branch.rhs.removeO()), call)
+    return None if answer is None else Equality(answer.lhs, answer.rhs + rest)
 
 
 def _along(answer: Equality, value: Any) -> Any:
@@ -54,8 +65,6 @@ def _misses(answer: Equality, call: Call) -> bool:
     for key, value in call.ics.items():
         order, point = parse_key(key, call.func)
         reached: Expr = answer.rhs.diff(x, order).subs(x, point)
-        if reached.has(Order):
-            return True
         if isinstance(value, str):
             continue
         residual = reached - _along(answer, value)

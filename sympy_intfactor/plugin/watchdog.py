@@ -56,7 +56,7 @@ def within_seconds(seconds: float, task: Callable[[], T]) -> T:
 def _can_stop(thread: int) -> bool:
     """Tell whether the thread is in SymPy's own code, and not amid an import or in mpmath."""
     stack = walk_stack(sys._current_frames()[thread])
-    packages = []
+    packages: list[str] = []
     for frame, _ in stack:
         if frame.f_code is within_seconds.__code__:
             return packages[:1] == ["sympy"] and not {"importlib", "mpmath"} & {*packages}

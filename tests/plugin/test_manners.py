@@ -143,6 +143,12 @@ def test_all_with_conditions(eq):
             assert all(answer.free_symbols <= {x} for answer in listed(results[hint]))
 
 
+def test_a_series_is_fitted_at_its_centre():
+    answer = dsolve(q + x * p + y, hint="best", ics=start(0, 1), n=6)
+    assert answer.rhs.removeO().coeff(x, 1) == 1
+    assert answer.free_symbols == {x}
+
+
 @pytest.mark.filterwarnings("ignore::sympy_intfactor.ReducedOrderWarning")
 def test_best_is_never_a_first_integral():
     results = dsolve(ONLY_REDUCED, hint="all")
