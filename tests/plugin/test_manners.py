@@ -145,7 +145,7 @@ def test_all_with_conditions(eq):
 
 def test_a_series_is_fitted_at_its_centre():
     answer = dsolve(q + x * p + y, hint="best", ics=start(0, 1), n=6)
-    assert answer.rhs.removeO().coeff(x, 1) == 1
+    assert answer.rhs.removeO().diff(x).subs(x, 0) == 1
     assert answer.free_symbols == {x}
 
 
