@@ -1,0 +1,98 @@
+"""A nonlinear ODE: try the hints in the order in which ``classify_ode`` lists them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from sympy.solvers.ode import ode, single
+
+from ..errors import OnlyReducedError
+from ..hints import SOLVERS, problem_of
+from ..limits import INPUT_EXPONENT, INPUT_NODES, STOCK_GLANCE_SECONDS, STOCK_SECONDS
+from ..ode.condition import check_keys, has_string
+from ..ode.shape import is_within
+from .call import Call, listed, unlisted
+from .our_hints import our_answer
+from .restraint import CONSERVED, NONLINEAR_HINTS, admits, is_product
+from .stock_hints import checked_stock_answer, other_branches
+
+_OURS = next(iter(SOLVERS))  # One run of the driver stands for all our hints.
+
+
+def answer(call: Call) -> Any:
+    """Return the first answer. If there is none, our own error is the one that is raised."""
+    check_keys(call.ics, call.func)
+    refusal: Exception = NotImplementedError(f"Cannot solve this ODE for {call.func}")
+    for hint in _hints(call):
+        if isinstance(refusal, OnlyReducedError) and not _is_third_party(hint):
+            continue  # SymPy would reach the same first integral, and stall on it.
+        try:
+            return _ours(call) if hint == _OURS else other_answer(replace(call, hint=hint))
+        except NotImplementedError as error:
+            if hint == _OURS:
+                refusal = error
+        except ValueError as error:
+            if not has_string(call.ics):
+                raise
+            refusal = error
+    raise refusal
+
+
+def _ours(call: Call) -> Any:
+    found = listed(our_answer(call))
+    if not call.ics and _is_read_product(call):
+        found = [*found, *other_branches(call, found)]
+    return unlisted(found)
+
+
+def other_answer(call: Call) -> Any:
+    """Run one hint that is not ours. A third party's runs as it would without us."""
+    if _is_third_party(call.hint.removesuffix("_Integral")):
+        return ode.dsolve(call.eq, call.func, call.hint, call.simplify, call.ics, **call.options)
+    seconds = STOCK_GLANCE_SECONDS if _is_long_shot(call) else STOCK_SECONDS
+    return checked_stock_answer(call, seconds)
+
+
+def _is_long_shot(call: Call) -> bool:
+    """Where our methods read the ODE, SymPy's add little, and a refusal must stay quick."""
+    if call.hint.startswith(CONSERVED) or not is_within(call.eq, INPUT_NODES, INPUT_EXPONENT):
+        return True
+    problem = None if has_string(call.ics) else problem_of(call.eq, call.func, call.ics)
+    if problem is not None and call.hint.startswith("nth_algebraic"):
+        # It finds more roots than we do, unless the equation is a quadratic.
+        polynomial = problem.expr.as_poly(problem.jet[-1])
+        return problem.is_product() or (polynomial is not None and polynomial.degree() <= 2)
+    return problem is not None
+
+
+def _hints(call: Call) -> Iterator[str]:
+    """Yield each hint that is worth a try, lazily: most calls end with ours."""
+    for hint in dict.fromkeys([*ode.allhints, *single.solver_map]):
+        if hint == _OURS:
+            yield hint
+            if _is_read_product(call):
+                yield from (h for h in ("factorable", "nth_algebraic") if _is_admitted(h, call))
+        elif _is_third_party(hint):
+            if single.solver_map[hint](call.ode_problem()).matches():
+                yield hint
+        elif hint in ("factorable", "nth_algebraic") and _is_read_product(call):
+            continue  # The driver is what solves such a product, factor by factor.
+        elif _is_admitted(hint, call):
+            yield hint
+
+
+def _is_admitted(hint: str, call: Call) -> bool:
+    if call.ics and hint == CONSERVED:
+        return False  # SymPy cannot fit the constants of its quadrature.
+    return hint in NONLINEAR_HINTS and admits(hint, call.eq, call.func)
+
+
+def _is_read_product(call: Call) -> bool:
+    return problem_of(call.eq, call.func) is not None and is_product(call.eq, call.func)
+
+
+def _is_third_party(hint: str) -> bool:
+    cls = single.solver_map.get(hint)
+    return cls is not None and hint not in SOLVERS and cls.__module__ != single.__name__
