@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from time import thread_time
+from time import monotonic, thread_time
 
 # The input. Past these, reading it would exhaust the stack or take longer than a user waits.
 INPUT_NODES = 4000
@@ -40,7 +40,7 @@ GERM_DECAY = 2.0**-4  # Between that step and its square, even a fifth root fall
 GERM_BITS = 400  # The square of that step, cubed, must still show in the digits.
 DATA_POINTS = 8  # Enough for each sign of three symbols in the data.
 FORMS_FOLLOWED = 4  # They come shortest first, and each is walked along in both directions.
-WALK_STEPS = 500  # Several periods, or fifty powers of ten.
+WALK_STEPS = 300  # Several periods, or thirty powers of ten.
 WALK_CHANGE = 0.3  # A jump or a corner changes some part of a formula by more than this.
 WALK_RESOLUTION = 1e-7  # Floats cannot place a double zero better.
 WALK_EVENTS = 4  # Harmless events repeat with the period, or are rounding noise.
@@ -140,7 +140,7 @@ WATCH_SECONDS = 0.05  # Each look at the clock takes the interpreter from the wo
 
 LAST_RESORT_SECONDS = 15.0  # Five times what the slowest known ODE takes.
 
-_deadline: ContextVar[float | None] = ContextVar("deadline", default=None)
+_deadline: ContextVar[tuple[float, float] | None] = ContextVar("deadline", default=None)
 
 
 class TooHard(NotImplementedError):
@@ -154,7 +154,8 @@ class OutOfTime(Exception):
 @contextmanager
 def last_resort_clock() -> Iterator[None]:
     """Start the clock for one request, unless an enclosing request has."""
-    token = _deadline.set(_deadline.get() or thread_time() + LAST_RESORT_SECONDS)
+    ends = monotonic() + LAST_RESORT_SECONDS, thread_time() + LAST_RESORT_SECONDS
+    token = _deadline.set(_deadline.get() or ends)
     try:
         yield
     finally:
@@ -163,5 +164,6 @@ def last_resort_clock() -> Iterator[None]:
 
 def check_clock() -> None:
     deadline = _deadline.get()
-    if deadline is not None and thread_time() > deadline:
+    # The CPU time takes a system call to read, and cannot be ahead of the wall clock.
+    if deadline is not None and monotonic() > deadline[0] and thread_time() > deadline[1]:
         raise OutOfTime

@@ -245,7 +245,7 @@ def _integrate(equation: Equation, constants: Constants, name: str | None = None
     chosen = methods_for(equation.order, name)
     known: list[tuple[Factor, Expr, bool]] = []
     for method in dict.fromkeys([*chosen, *methods_for(equation.order)]):
-        if (outcome.is_solved and method.is_ansatz) or not (method in chosen or known):
+        if (outcome.solutions and method.is_ansatz) or not (method in chosen or known):
             break
         for factor in checked_factors(equation, method):
             if isinstance(factor, Step):

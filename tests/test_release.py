@@ -98,3 +98,7 @@ def test_a_stored_explanation():
     assert explanation.steps[2] == ("First integral", p - y**2)
     assert str(explanation).startswith("1. Normal form")
     assert "First integral" in explanation._repr_latex_()
+
+
+def test_a_hint_by_name_takes_a_linear_ode_without_y():
+    assert_general(q + p / x, dsolve(q + p / x, hint="2nd_intfactor_x_yp"))

@@ -21,8 +21,9 @@ def test_a_timeout_does_not_outlive_its_call(monkeypatch):
     ode = x**4 * q + (x * p - y) ** 3
     for readings in (0, 3, 10, 30, 100):
         clear_cache()
-        times = chain([0.0] * (readings + 1), count(1e9, 1e9))
+        times = chain([0.0] * (readings + 2), count(1e9, 1e9))
         with monkeypatch.context() as patch, pytest.raises(NotImplementedError):
+            patch.setattr(limits, "monotonic", partial(next, times))
             patch.setattr(limits, "thread_time", partial(next, times))
             dsolve(ode)
         assert_general(ode, dsolve(ode, hint="2nd_intfactor_symmetry"), explicit=True)

@@ -6,6 +6,7 @@ import cmath
 import sys
 from collections.abc import Callable, Sequence
 from math import prod
+from operator import itemgetter
 from typing import Any
 
 from sympy.core import Expr, Symbol
@@ -28,35 +29,53 @@ _RECIPROCALS = {
 }
 
 
-def in_floats(e: Expr, variables: Sequence[Symbol], point: Point) -> Numeric:
-    """Return ``e`` as a function of the values of ``variables``. ``point`` gives the others."""
-    if not has(e, *variables):
-        value = point(e)
-        number = complex(value) if value.imag else float(value.real)
-        return lambda values: number
-    if e.is_Symbol:
-        k = variables.index(e)
-        return lambda values: values[k]
+def in_floats(exprs: Sequence[Expr], variables: Sequence[Symbol], point: Point) -> Numeric:
+    """Return ``exprs`` as one function of the values of ``variables``. ``point`` gives the others."""
+    slots = {v: k for k, v in enumerate(variables)}
+    program: list[Numeric] = []  # Each step reads earlier values, and adds one.
+
+    def slot(e: Expr) -> int:
+        if e not in slots:
+            program.append(_step(e, variables, point, slot))
+            slots[e] = len(slots)
+        return slots[e]
+
+    wanted = [slot(e) for e in exprs]
+
+    def run(arguments: Sequence[Any]) -> list[Any]:
+        values = list(arguments)
+        for step in program:
+            values.append(step(values))
+        return [values[k] for k in wanted]
+
+    return run
+
+
+def _step(
+    e: Expr, variables: Sequence[Symbol], point: Point, slot: Callable[[Expr], int]
+) -> Numeric:
     name = type(e).__name__
+    if not has(e, *variables):
+        number = _real(complex(point(e)))
+        return lambda values: number
     if not (e.is_Add or e.is_Mul or e.is_Pow or name in _FUNCTIONS or name in _RECIPROCALS):
         coarse = point.at_precision(2 * sys.float_info.mant_dig)
-        return lambda values: complex(coarse.moved(dict(zip(variables, values)))(e))
-    parts = [in_floats(a, variables, point) for a in e.args]
-    first, last = parts[0], parts[-1]
-    if e.is_Add:
-        return lambda values: sum([part(values) for part in parts])
-    if e.is_Mul:
-        return lambda values: prod([part(values) for part in parts])
+        return lambda values: _real(complex(coarse.moved(dict(zip(variables, values)))(e)))
     if e.is_Pow and e.exp.is_Integer:
-        n = int(e.exp)
-        return lambda values: first(values) ** n
+        base, n = slot(e.base), int(e.exp)
+        return lambda values: values[base] ** n
+    parts = [slot(a) for a in e.args]
+    first, last, pick = parts[0], parts[-1], itemgetter(*parts)
+    if e.is_Add or e.is_Mul:
+        combine: Any = sum if e.is_Add else prod
+        return (lambda values: combine(pick(values))) if parts[1:] else pick
     if e.is_Pow:
-        return lambda values: _real(first(values)) ** last(values)
+        return lambda values: _real(values[first]) ** values[last]
     if name in _RECIPROCALS:
         reciprocal = _FUNCTIONS[_RECIPROCALS[name]]
-        return lambda values: 1 / _real(reciprocal(first(values)))
+        return lambda values: 1 / _real(reciprocal(values[first]))
     function = _FUNCTIONS[name]
-    return lambda values: _real(function(first(values)))
+    return lambda values: _real(function(_real(values[first])))
 
 
 def _real(value: Any) -> Any:

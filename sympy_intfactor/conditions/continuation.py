@@ -133,11 +133,11 @@ def walk(
     """
     angles = [n.args[0] for n in nodes(Tuple(*watched)) if _is_periodic(n) and has(n, x)]
     angles = [a for a in dict.fromkeys(angles) if not a.has(Integral)]
-    functions = [in_floats(e, [x], point) for e in (*angles, *watched)]
+    function = in_floats([*angles, *watched], [x], point)
 
     def values(t: float) -> list[complex] | None:
         with suppress(*NO_FLOAT):
-            found = [f((t,)) for f in functions]
+            found = function((t,))
             return found if all(isfinite(abs(value)) for value in found) else None
         return None
 

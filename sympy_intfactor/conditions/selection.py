@@ -34,9 +34,11 @@ def select(relations: Sequence[Relation], germ: Germ) -> tuple[Solution, ...]:
     if found or not unsigned:
         return found
     found = _cover(near, germ, tuple(unsigned))
-    for v in unsigned if found else ():
-        fewer = tuple(w for w in found[0].positive if w != v)
-        found = _cover([s.relation for s in found], germ, fewer) or found
+    if not found:
+        return found
+    for v in unsigned:
+        if fewer := tuple(w for w in found[0].positive if w != v):
+            found = _cover([s.relation for s in found], germ, fewer) or found
     return found
 
 

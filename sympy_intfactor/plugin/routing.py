@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any
@@ -10,12 +11,13 @@ from sympy.solvers.ode import single
 
 from ..errors import Unsupported
 from ..hints import SOLVERS
+from ..limits import STOCK_GLANCE_SECONDS
 from ..ode.shape import check_limits
 from . import linear, nonlinear
 from .all_hints import all_hints, best_of_linear
 from .call import Call, unlisted
-from .restraint import NONLINEAR_HINTS, admits, is_linear, is_restrained, is_stock_only
-from .stock_hints import stock_answer
+from .restraint import NONLINEAR_HINTS, admits, is_linear, is_product, is_restrained, is_stock_only
+from .stock_hints import checked_stock_answer, stock_answer
 
 
 class Way(Enum):
@@ -53,7 +55,9 @@ def _way(call: Call) -> Way | None:
     if name == "all":
         return Way.ALL
     if call.hint in ("default", "best"):
-        if not is_linear(call.eq, call.func):
+        # On a product, SymPy drops the conditions that a factor has no constants for.
+        is_fitted_product = call.ics and is_product(call.eq, call.func)
+        if is_fitted_product or not is_linear(call.eq, call.func):
             return Way.NONLINEAR
         return Way.LINEAR if call.hint == "default" else Way.BEST_OF_LINEAR
     if name not in NONLINEAR_HINTS or not is_restrained(single.solver_map.get(name)):
@@ -66,12 +70,16 @@ def _way(call: Call) -> Way | None:
 def _our_hint(call: Call) -> Any:
     name = call.hint.removesuffix("_Integral")
     solver = SOLVERS[name](call.ode_problem())
-    if not solver.matches():
+    if not solver._verify(call.func):
         raise _mismatch(call)
     return unlisted(solver.solve(call.ics, call.simplify, evaluate=name == call.hint))
 
 
 def _unlisted_hint(call: Call) -> Any:
+    """SymPy alone tries more than we list. What it gets right by name, it still gets."""
+    if call.hint == "factorable":
+        with suppress(NotImplementedError):
+            return checked_stock_answer(call, STOCK_GLANCE_SECONDS)
     raise _mismatch(call)
 
 

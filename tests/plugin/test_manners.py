@@ -164,7 +164,7 @@ def test_the_first_hint_gives_the_answer(eq):
         assert abs((first.rhs - second.rhs).diff(x).subs(point).evalf()) < 1e-12
 
 
-@pytest.mark.parametrize("eq", [q + p / x, q + p**2], ids=str)
+@pytest.mark.parametrize("eq", [q + y / x**2, q + p**2], ids=str)
 def test_a_hint_works_by_name_exactly_when_it_is_listed(eq):
     hints = classify_ode(eq)
     for hint in single.solver_map:
