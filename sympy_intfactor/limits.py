@@ -66,6 +66,11 @@ SLOPE_NODES = 1500  # Longer slopes outgrow the integrator.
 PARAMETRIC_NODES = 60  # The equation for the parameter is several times longer again.
 EXPLICIT_GROWTH = (2, 20, 70)  # Solving for y may add 2*length + 20 nodes, and 70 at most.
 
+ELLIPTIC_NODES = 300  # A longer integrand has no short inverse.
+SUBSTITUTIONS_INVERTED = 4  # Each tangent and cotangent serves the motions that miss its pole.
+SURD_NODES = 120  # The normal form of a longer nest of roots is slow, and no shorter.
+INDEPENDENT_BITS = 30  # A difference quotient has a third of the digits; half of those must stay.
+
 # Tidying, which is measured by `answers.forms.cost`.
 TIDIED_NODES = 400  # Nobody reads a longer answer, whatever its form.
 POLISHED_NODES = 80  # The normal form of a longer sum is never the shorter one.

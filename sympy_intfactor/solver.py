@@ -34,7 +34,7 @@ from .first_order.classes import first_order_integral
 from .limits import LAST_RESORT_SECONDS, OutOfTime, TooHard, last_resort_clock
 from .ode.condition import parse_conditions
 from .ode.equation import Equation
-from .ode.outcome import Cause, Obstacle, Options, Outcome, Solution
+from .ode.outcome import Cause, Obstacle, Options, Outcome, Solution, first_whole
 from .ode.problem import Problem
 from .ode.relation import Relation
 from .ode.symbols import constant, constants_in
@@ -111,25 +111,12 @@ def _sum(outcomes: Iterable[Outcome]) -> Outcome:
     return sum(outcomes, Outcome())
 
 
-def _first(outcomes: Iterable[Outcome]) -> Outcome:
-    """Try one way after another until one gives an answer."""
-    total = Outcome()
-    try:
-        for outcome in outcomes:
-            total |= outcome
-            if total.is_solved and not total.is_cut_short:
-                break
-    except TooHard as error:
-        total += Outcome.told(f"That way ends: {error}")
-    return total
-
-
 # The branches of a problem.
 
 
 def _general(problem: Problem, options: Options) -> Outcome:
     free = Free(problem.expr, problem.x, problem.jet, options)
-    outcome = _first(_by_differentiation(e, problem, free) for e in _differentiated(problem))
+    outcome = first_whole(_by_differentiation(e, problem, free) for e in _differentiated(problem))
     if outcome.is_solved:
         return outcome
     outcome += _sum(_branch(equation, free) for equation in problem.equations)
@@ -259,7 +246,7 @@ def _integrate(equation: Equation, constants: Constants, name: str | None = None
                 partners = [old for _, old, was_chosen in known if was_chosen or method in chosen]
                 known.append((factor, integral, method in chosen))
                 found += Outcome.told("First integral", integral)
-                found |= _first(_finish(equation, constants, known[-1], partners))
+                found |= first_whole(_finish(equation, constants, known[-1], partners))
             outcome |= found
             # Another factor may give a closed form where this one left a quadrature.
             may_improve = (
@@ -272,7 +259,7 @@ def _integrate(equation: Equation, constants: Constants, name: str | None = None
 
 def _accept(way: Iterable[Candidates], constants: Constants) -> Outcome:
     """Check the candidates of one way in turn."""
-    return _first(
+    return first_whole(
         Outcome(steps=tuple(steps)) + (constants.answers(relations) if relations else Outcome())
         for relations, steps in way
     )

@@ -16,7 +16,7 @@ from typing import Any
 from mpmath.ctx_mp import MPContext
 from mpmath.libmp import NoConvergence
 from sympy.core import Basic, Expr, Float, S, Symbol
-from sympy.functions import airyaiprime, airybiprime, hyper
+from sympy.functions import airyaiprime, airybiprime, hyper, jacobi
 from sympy.integrals.integrals import Integral
 
 from ..limits import ARGUMENT_BITS, MOST_PROBE_BITS, PROBE_BITS, SPREAD_MARGIN, TooHard, check_clock
@@ -30,6 +30,11 @@ _MPMATH_NAMES.update({name: name for name in f"{_PLAIN} {_SPECIAL} {_BESSEL}".sp
 # These approach a simpler function as exp(-t**k) does zero.
 _SATURATING = dict.fromkeys(("sinh", "cosh", "tanh", "coth", "sech", "csch", "besseli"), 1)
 _SATURATING |= dict.fromkeys(("erf", "erfc", "erfi"), 2)
+ELLIPTIC_FUNCTIONS: dict[str, tuple[Any, int]] = {
+    **{f"jacobi_{name}": (jacobi, k) for k, name in enumerate(("sn", "cn", "dn", "am"))},
+    "weierstrass_p": (weierstrass, 0),
+    "weierstrass_p_prime": (weierstrass, 1),
+}
 _local = threading.local()
 
 
@@ -53,6 +58,12 @@ def context() -> Any:
 def _call(mp: Any, bits: int, name: str, *args: Any) -> Any:
     """The same points recur in every test, and special functions are slow."""
     return getattr(mp, name)(*args)
+
+
+@lru_cache(maxsize=512)
+def elliptic_values(function: Any, mp: Any, bits: int, *args: Any) -> Any:
+    """One computation gives all the functions of a family."""
+    return function(mp, *args)
 
 
 class Point:
@@ -187,6 +198,9 @@ class Point:
         mp, name = self.mp, type(e).__name__
         for a in args:
             self._widen(name, a)
+        if name in ELLIPTIC_FUNCTIONS:
+            function, k = ELLIPTIC_FUNCTIONS[name]
+            return elliptic_values(function, mp, mp.prec, self._moderate(args[0]), *args[1:])[k]
         if isinstance(e, (airyaiprime, airybiprime)):
             return getattr(mp, name[:6])(self._moderate(args[0]), derivative=1)
         if isinstance(e, Arbitrary) or name not in _MPMATH_NAMES:

@@ -9,10 +9,11 @@ from math import prod
 from operator import itemgetter
 from typing import Any
 
+from mpmath import fp
 from sympy.core import Expr, Symbol
 
 from .calculus import has
-from .evaluation import Point
+from .evaluation import ELLIPTIC_FUNCTIONS, Point, elliptic_values
 
 Numeric = Callable[[Sequence[Any]], Any]
 # What such a function raises where it has no value.
@@ -30,7 +31,7 @@ _RECIPROCALS = {
 
 
 def in_floats(exprs: Sequence[Expr], variables: Sequence[Symbol], point: Point) -> Numeric:
-    """Return ``exprs`` as one function of the values of ``variables``. ``point`` gives the others."""
+    """Return ``exprs`` as one function of ``variables``. ``point`` gives the other symbols."""
     slots = {v: k for k, v in enumerate(variables)}
     program: list[Numeric] = []  # Each step reads earlier values, and adds one.
 
@@ -58,6 +59,9 @@ def _step(
     if not has(e, *variables):
         number = _real(complex(point(e)))
         return lambda values: number
+    if name in ELLIPTIC_FUNCTIONS:
+        (family, k), read = ELLIPTIC_FUNCTIONS[name], itemgetter(*map(slot, e.args))
+        return lambda values: elliptic_values(family, fp, 0, *read(values))[k]
     if not (e.is_Add or e.is_Mul or e.is_Pow or name in _FUNCTIONS or name in _RECIPROCALS):
         coarse = point.at_precision(2 * sys.float_info.mant_dig)
         return lambda values: _real(complex(coarse.moved(dict(zip(variables, values)))(e)))

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import chain
 
 from sympy.core import Expr, Tuple
 from sympy.integrals.integrals import Integral
 
 from ..finishing.candidates import Constants
-from ..limits import DOMAIN_LOSS
+from ..finishing.elliptic.curves import INVERTED
+from ..finishing.elliptic.families import general_inverse
+from ..limits import DOMAIN_LOSS, TooHard
 from ..ode.equation import Equation
 from ..ode.outcome import Outcome
 from ..ode.relation import Relation
@@ -22,6 +26,15 @@ class Free(Constants):
         return [Relation(integral, next_constant(integral, equation.phi, *taken))]
 
     def answers(self, relations: Sequence[Relation]) -> Outcome:
+        with suppress(TooHard):
+            inverses = [general_inverse(i, self.y) for i in self.inversions(relations)]
+            if inverses and all(inverses):
+                found = self._checked([Relation(self.y, e) for e in chain(*inverses)])
+                if found.solutions:
+                    return Outcome(steps=(INVERTED,)) + found
+        return self._checked(relations)
+
+    def _checked(self, relations: Sequence[Relation]) -> Outcome:
         found: list[Relation] = []
         for implicit in distinct([r.sorted(self.y) for r in relations]):
             roots = implicit.roots(self.y) if self.options.explicit else []

@@ -4,17 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import chain, islice, permutations
+from math import prod
 
 from sympy.core import Expr, Symbol
 from sympy.functions import acos, acosh, acot, acoth, asin, asinh, atan, atan2, atanh
 from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import diff, has, nodes, symbols_of
-from ..algebra.evaluation import NoValue, Point, Probe
+from ..algebra.evaluation import ELLIPTIC_FUNCTIONS, NoValue, Point, Probe
 from ..algebra.landmarks import landmark_points
 from ..algebra.probes import determinant
-from ..limits import CHECK_POINTS, COMPLEX_CHECK_POINTS, FAILED_CHECK_POINTS, NEWTON_STEPS
+from ..limits import (
+    CHECK_POINTS,
+    COMPLEX_CHECK_POINTS,
+    FAILED_CHECK_POINTS,
+    INDEPENDENT_BITS,
+    NEWTON_STEPS,
+)
 from ..ode.equation import total_derivative
 from ..ode.relation import Relation
 
@@ -77,7 +84,23 @@ class Curve:
         rows = self.chain[:-1]
         if len(constants) != len(rows):
             return False
+        if any(type(n).__name__ in ELLIPTIC_FUNCTIONS for n in nodes(rows[0])):
+            return _are_independent(rows, point, constants)
         return bool(point(determinant([[diff(e, c) for c in constants] for e in rows])))
+
+
+def _are_independent(rows: Sequence[Expr], point: Point, constants: Sequence[Symbol]) -> bool:
+    """Use differences, since the derivatives by a modulus need further special functions."""
+    step = 2.0 ** -(point.bits // 3)
+    moved = [point.moved({c: point(c) + step * point(c)}) for c in constants]
+    changes = [[there(e) - point(e) for there in moved] for e in rows]
+    largest = max(
+        prod(abs(row[j]) for row, j in zip(changes, order))
+        for order in permutations(range(len(rows)))
+    )
+    entries = [[Symbol(f"m{i}_{j}") for j in range(len(rows))] for i in range(len(rows))]
+    values = dict(zip(chain(*entries), chain(*changes)))
+    return abs(point.moved(values)(determinant(entries))) > largest * 2.0**-INDEPENDENT_BITS
 
 
 def is_single_valued(e: Expr) -> bool:

@@ -34,7 +34,7 @@ from sympy.functions import (
 from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import diff, has, nodes, symbols_of
-from ..algebra.evaluation import NoValue, Point
+from ..algebra.evaluation import ELLIPTIC_FUNCTIONS, NoValue, Point
 from ..algebra.field import normal
 from ..algebra.floats import NO_FLOAT, in_floats
 from ..algebra.forms import as_quotients, numerator_denominator
@@ -163,7 +163,7 @@ def walk(
 
 
 def _is_periodic(e: Expr) -> bool:
-    return isinstance(e, _PERIODIC)
+    return isinstance(e, _PERIODIC) or type(e).__name__ in ELLIPTIC_FUNCTIONS
 
 
 def exact_zeros(e: Expr, x: Symbol, place: float, start: float, point: Point) -> Iterator[Expr]:

@@ -5,22 +5,26 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from sympy.core import Add, Expr, S, Symbol, Tuple
+from sympy.core import Add, Expr, Rational, S, Symbol, Tuple
 from sympy.core.function import expand_trig
 from sympy.functions import acos, acosh, asin, asinh, atan, atanh, log
 
 from ..algebra.calculus import diff, fresh, has, is_finite, nodes, size
+from ..algebra.evaluation import Point, Probe
 from ..algebra.field import normal
 from ..algebra.forms import at, collected, factors
 from ..algebra.probes import is_zero, vanishes
 from ..answers.forms import cost, denested, regroup, shortened
 from ..finishing.candidates import Constants
+from ..finishing.elliptic.curves import INVERTED
+from ..finishing.elliptic.motions import particular_inverses
 from ..limits import MOST_ANGLE_MULTIPLE, SHORT_ANSWER_NODES, TooHard
 from ..ode.equation import Equation
-from ..ode.outcome import Outcome
+from ..ode.outcome import Outcome, first_whole
 from ..ode.relation import Relation
 from .anchoring import anchor, real_roots, real_terms, unit_roots, value_at
 from .germ import Germ
@@ -75,7 +79,9 @@ class AtPoint(Constants):
         return [next((s for s in (1, -1) if vanishes(sign - s)), sign)]
 
     def answers(self, relations: Sequence[Relation]) -> Outcome:
-        outcome = Outcome()
+        outcome = first_whole(self._inverted(relations))
+        if outcome.is_solved:
+            return Outcome(steps=(INVERTED,)) + outcome
         implicit = [r.sorted(self.y) for r in relations if is_finite(Tuple(*r))]
         explicit = [Relation(self.y, root) for r in implicit for root in self._roots(r)]
         for group in (explicit, [Relation(*map(regroup, r)) for r in implicit]):
@@ -84,6 +90,23 @@ class AtPoint(Constants):
             if outcome.is_solved:
                 break
         return outcome
+
+    def _inverted(self, relations: Sequence[Relation]) -> Iterator[Outcome]:
+        with suppress(TooHard):
+            for inversion in self.inversions(relations):
+                for formula in particular_inverses(inversion, self.equation, self.start):
+                    first = Probe(0).moved({self.x: Probe(0)(self.start[self.x])})
+                    forms = [Relation(self.y, formula + self._period_off(formula, first))]
+                    yield Outcome(select(forms, self.germ))
+
+    def _period_off(self, formula: Expr, first: Point) -> Expr:
+        """Return the multiple of pi by which a principal arc misses the start."""
+        if not formula.has(atan, asin, acos):
+            return S.Zero
+        turns = float(first((self.start[self.y] - formula) / S.Pi).real)
+        return S.Pi * Rational(
+            *Fraction(turns).limit_denominator(MOST_ANGLE_MULTIPLE).as_integer_ratio()
+        )
 
     def _respelt(self, relation: Relation) -> Iterator[Relation]:
         """Yield forms that equal ``relation`` for some signs, and may be right for more."""

@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 from sympy.core import Expr, Symbol
 
+from ..algebra.probes import depends_on
 from ..ode.equation import Equation
 from ..ode.outcome import Options, Outcome
 from ..ode.relation import Relation
 from ..steps import Step
+from .elliptic.curves import Inversion, as_inversion
 
 
 class Candidates(NamedTuple):
@@ -41,6 +43,23 @@ class Constants(ABC):
 
         A new constant differs from those in ``equation`` and ``taken``.
         """
+
+    def inversions(self, relations: Sequence[Relation]) -> list[Inversion]:
+        """Read all the relations as quadratures to invert, without regard to the sign of time."""
+        if not (self.options.explicit and self.options.evaluate):
+            return []
+        found = [as_inversion(r, self.x, self.y) for r in relations]
+        kept: list[Inversion] = []
+        for new in found:
+            if new is None:
+                return []
+            if not any(
+                (old.inner, old.square) == (new.inner, new.square)
+                and any(not depends_on(old.time + sign * new.time, self.x) for sign in (1, -1))
+                for old in kept
+            ):
+                kept.append(new)
+        return kept
 
     def signs(self, of_y: Expr, of_x: Expr) -> list[Expr]:
         """Return each sign for which ``of_y - sign*of_x`` may be the constant one."""

@@ -11,6 +11,7 @@ from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import is_finite
 from ..integration import Integrator, hold, integrate
+from ..limits import TooHard
 from ..steps import Step
 from .relation import Relation
 
@@ -126,3 +127,16 @@ class Outcome:
 
     def obstacle(self, cause: Cause) -> Obstacle | None:
         return next((o for o in self.obstacles if o.cause is cause), None)
+
+
+def first_whole(outcomes: Iterable[Outcome]) -> Outcome:
+    """Try one way after another until one gives an answer."""
+    total = Outcome()
+    try:
+        for outcome in outcomes:
+            total |= outcome
+            if total.is_solved and not total.is_cut_short:
+                break
+    except TooHard as error:
+        total += Outcome.told(f"That way ends: {error}")
+    return total
