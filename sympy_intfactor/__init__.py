@@ -21,6 +21,14 @@ if TYPE_CHECKING:
         reducible_ode,
     )
     from .explanation import Explanation
+    from .special.elliptic import (
+        jacobi_am,
+        jacobi_cn,
+        jacobi_dn,
+        jacobi_sn,
+        weierstrass_p,
+        weierstrass_p_prime,
+    )
 
 __all__ = [
     "Explanation",
@@ -32,10 +40,16 @@ __all__ = [
     "is_exact",
     "is_first_integral",
     "is_integrating_factor",
+    "jacobi_am",
+    "jacobi_cn",
+    "jacobi_dn",
+    "jacobi_sn",
     "parametric_solution",
     "reducible_ode",
     "register",
     "unregister",
+    "weierstrass_p",
+    "weierstrass_p_prime",
 ]
 
 
@@ -43,7 +57,8 @@ def __getattr__(name: str) -> Any:
     """Load the functions on first use, so that the import itself is quick."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.api"), name)
+    module = "special.elliptic" if name.startswith(("jacobi_", "weierstrass_")) else "api"
+    return getattr(import_module(f"{__name__}.{module}"), name)
 
 
 def __dir__() -> list[str]:

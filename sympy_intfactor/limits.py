@@ -138,6 +138,10 @@ STOCK_SECONDS = 8.0  # For an ODE that we decline, they are the only hope.
 STOCK_GLANCE_SECONDS = 2.0  # Enough for a match, or for a second opinion on an ODE that we read.
 WATCH_SECONDS = 0.05  # Each look at the clock takes the interpreter from the working thread.
 
+# Values of elliptic functions.
+ELLIPTIC_GUARD_BITS = 20  # Each of the dozen or so Landen steps may round away a bit.
+ELLIPTIC_DOUBLINGS = 5  # A value that still changes at 32 times the precision is a zero or a pole.
+
 LAST_RESORT_SECONDS = 15.0  # Five times what the slowest known ODE takes.
 
 _deadline: ContextVar[tuple[float, float] | None] = ContextVar("deadline", default=None)

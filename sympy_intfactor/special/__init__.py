@@ -1,0 +1,1 @@
+"""Jacobi and Weierstrass elliptic functions, which SymPy does not have."""
