@@ -16,10 +16,11 @@ from typing import Any
 from mpmath.ctx_mp import MPContext
 from mpmath.libmp import NoConvergence
 from sympy.core import Basic, Expr, Float, S, Symbol
-from sympy.functions import airyaiprime, airybiprime, hyper, jacobi
+from sympy.functions import airyaiprime, airybiprime, hyper
 from sympy.integrals.integrals import Integral
 
 from ..limits import ARGUMENT_BITS, MOST_PROBE_BITS, PROBE_BITS, SPREAD_MARGIN, TooHard, check_clock
+from ..special.numerics import jacobi, weierstrass
 from .calculus import Arbitrary, outer_integral, symbols_of
 
 _MPMATH_NAMES = {"Abs": "fabs", "LambertW": "lambertw", "Ei": "ei", "Si": "si", "Ci": "ci"}

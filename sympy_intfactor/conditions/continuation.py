@@ -10,9 +10,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from math import isfinite
+from math import inf, isfinite
 
-from sympy.core import Basic, Expr, Float, S, Symbol, Tuple
+from sympy.core import Basic, Dummy, Expr, Float, S, Symbol, Tuple
 from sympy.functions import (
     LambertW,
     acos,
@@ -34,11 +34,12 @@ from sympy.functions import (
 from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import diff, has, nodes, symbols_of
-from ..algebra.evaluation import ELLIPTIC_FUNCTIONS, NoValue, Point
+from ..algebra.evaluation import ELLIPTIC_FUNCTIONS, NoValue, Point, context
 from ..algebra.field import normal
 from ..algebra.floats import NO_FLOAT, in_floats
 from ..algebra.forms import as_quotients, numerator_denominator
 from ..algebra.isolation import isolate
+from ..algebra.probes import depends_on
 from ..limits import (
     TAME_SCALE,
     WALK_CHANGE,
@@ -88,8 +89,10 @@ class Motion:
             return None
         watched = [e for n in self.parts for e in (n, diff(n, self.x), n.args[0])]
         watched += [] if self.formula.has(Integral) else [self.formula]
-        events = 0
+        events, reach = 0, self._period(point)
         for before, after in walk(watched, self.x, point, float(point(self.start).real), step):
+            if abs(before - float(point(self.start).real)) > reach:
+                break
             if after is None:
                 distance = (before - float(point(self.start).real)) * WALK_RESOLUTION ** (2 / 3)
                 verdict = self._crosses(point, before, distance)
@@ -99,6 +102,20 @@ class Motion:
                 if verdict is None or events == WALK_EVENTS:
                     break
         return None
+
+    def _period(self, point: Point) -> float:
+        """Return the period of the parts, if x stands in one angle only. Later, all repeats."""
+        waves = [n for n in nodes(Tuple(*self.parts)) if _is_periodic(n) and has(n, self.x)]
+        rest = Tuple(*self.parts).xreplace(dict.fromkeys(waves, Dummy()))
+        if has(rest, self.x) or len({n.args for n in waves}) != 1 or len(waves[0].args) > 2:
+            return inf
+        angle, *m = waves[0].args
+        if depends_on(rate := diff(angle, self.x), self.x) or any(
+            point(e).imag for e in (rate, *m)
+        ):
+            return inf
+        quarter = context().ellipk(point(m[0]) if m else 0).real
+        return float(4 * quarter / abs(point(rate)))
 
     def _crosses(self, point: Point, place: float, distance: float) -> bool | None:
         """Tell whether the formula stays the solution at ``place``; None if the solution ends."""

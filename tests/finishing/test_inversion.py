@@ -8,7 +8,22 @@ import numpy as np
 import pytest
 import sympy
 from oracle import a, assert_general, assert_tracks, b, listed, p, q, start, x, y
-from sympy import Eq, Integral, Rational, S, Symbol, asin, cos, cosh, dsolve, exp, lambdify, sin, sinh, sqrt
+from sympy import (
+    Eq,
+    Integral,
+    Rational,
+    S,
+    Symbol,
+    asin,
+    cos,
+    cosh,
+    dsolve,
+    exp,
+    lambdify,
+    sin,
+    sinh,
+    sqrt,
+)
 
 from sympy_intfactor import jacobi_sn
 
@@ -77,7 +92,13 @@ def test_the_textbook_pendulum():
 
 @pytest.mark.parametrize(
     ("ode", "data"),
-    [(q + sin(y), [w, 0]), (q + sin(y), [0, w]), (q + sin(y), [1, w]), (q - y + y**3, [w, 0]), (q - y + y**3, [1, w])],
+    [
+        (q + sin(y), [w, 0]),
+        (q + sin(y), [0, w]),
+        (q + sin(y), [1, w]),
+        (q - y + y**3, [w, 0]),
+        (q - y + y**3, [1, w]),
+    ],
     ids=str,
 )
 def test_one_formula_for_every_regime(ode, data):
@@ -101,6 +122,8 @@ def test_a_blow_up():
 @pytest.mark.parametrize("seed", range(int(os.environ.get("PROPERTY_RUNS", "6"))))
 def test_random_polynomial_forces(seed):
     rng = random.Random(seed)
-    ode = q + sum(rng.randint(-2, 2) * y**k for k in range(3)) + rng.choice([y**3, -(y**3), 3 * y**2])
+    ode = (
+        q + sum(rng.randint(-2, 2) * y**k for k in range(3)) + rng.choice([y**3, -(y**3), 3 * y**2])
+    )
     data = [Rational(rng.randint(-6, 6), 4) for _ in range(2)]
     assert assert_tracks(ode, dsolve(ode, ics=start(*data)), data, points=6, tolerance=1e-5)

@@ -8,7 +8,7 @@ from math import comb
 from typing import Any, NamedTuple
 
 from sympy.core import Add, Expr, S, Symbol, Tuple
-from sympy.functions import acos, asin, atan, cos, cosh, cot, exp, log, sin, sinh, sqrt, tan
+from sympy.functions import acos, asin, asinh, atan, cos, cosh, cot, exp, log, sin, sinh, sqrt, tan
 from sympy.integrals.integrals import Integral
 
 from ...algebra.calculus import Arbitrary, diff, fresh, has, nodes, outer_integral, over, size
@@ -25,7 +25,7 @@ from ...algebra.forms import (
     without,
 )
 from ...algebra.isolation import common_measure, isolate
-from ...algebra.probes import depends_on, looks_negative
+from ...algebra.probes import depends_on, is_zero, looks_negative
 from ...limits import ELLIPTIC_NODES, TooHard
 from ...ode.relation import Relation
 from ...steps import Step
@@ -163,6 +163,10 @@ def _changes(
 
 
 def _exponential(square: Expr, u: Symbol, k: Expr, t: Symbol) -> Iterator[Any]:
+    """An even function of u is one of sinh(k*u/2), whose inverse is smooth through zero."""
+    if is_zero(square - square.xreplace({u: -u})):
+        in_t = k**2 * (1 + t**2) * square.xreplace({u: log(t + sqrt(1 + t**2)) * 2 / k}) / 4
+        yield sinh(k * u / 2), lambda e: [2 * asinh(e) / k], in_t
     for rate in (k, -k):
         in_t = (rate * t) ** 2 * square.xreplace({u: log(t) / rate})
         yield exp(rate * u), lambda e, rate=rate: [log(e) / rate], in_t

@@ -10,6 +10,7 @@ from ...algebra.forms import coefficients, factors, square_root
 from ...algebra.isolation import isolate
 from ...algebra.probes import looks_negative
 from ...ode.symbols import Parameter, constants_in
+from ...special.elliptic import jacobi_am, jacobi_cn, jacobi_sn, weierstrass_p
 from .curves import Inversion, Pendulum, Quartic, as_pendulum, substitutions_to_quartic
 
 

@@ -22,6 +22,14 @@ from ...conditions.anchoring import value_at
 from ...limits import GERM_BITS, SUBSTITUTIONS_INVERTED, SURD_NODES
 from ...ode.equation import Equation
 from ...ode.symbols import variables_of
+from ...special.elliptic import (
+    jacobi_am,
+    jacobi_cn,
+    jacobi_dn,
+    jacobi_sn,
+    weierstrass_p,
+    weierstrass_p_prime,
+)
 from .curves import Inversion, Quartic, as_pendulum, substitutions_to_quartic
 from .families import solved_for
 
