@@ -8,7 +8,7 @@ from sympy.core.relational import Equality
 
 
 class ReducedOrderWarning(UserWarning):
-    """The result holds a first integral, or lacks a branch that could not be solved."""
+    """The result is less than the whole solution: a first integral, or some branches or pieces."""
 
 
 class OnlyReducedError(NotImplementedError):

@@ -42,11 +42,33 @@ DATA_POINTS = 8  # Enough for each sign of three symbols in the data.
 FORMS_FOLLOWED = 4  # They come shortest first, and each is walked along in both directions.
 WALK_STEPS = 300  # Several periods, or thirty powers of ten.
 WALK_CHANGE = 0.3  # A jump or a corner changes some part of a formula by more than this.
+WALK_MEMORY = 0.9  # Above 1 - WALK_CHANGE, or the steps towards a zero would never reach it.
 WALK_RESOLUTION = 1e-7  # Floats cannot place a double zero better.
+WALK_RANGE = 1e100  # Past this, the product of two parts may leave the range of floats.
 WALK_EVENTS = 4  # Harmless events repeat with the period, or are rounding noise.
 WALK_POINTS = 3  # Values of the symbols in the data at which a formula is walked along.
 CARRIED_DIGITS = 11  # Of the 15 digits of a float, an answer may lose four.
 MOST_DIGITS = 500  # The range of a float is 300 powers of ten.
+
+# Shooting. Sizes are relative to the problem's own.
+SCAN_ACCURACY = (3, 1e-5)  # Columns of extrapolation, and the error of a step: enough for a sign.
+FINE_ACCURACY = (6, 1e-13)  # As good as floats get.
+SHOT_STEPS = 250  # Some thirty periods. A solution with more is not among the simplest few.
+SHOT_RESOLUTION = 1e-6  # A shorter step means a singularity. A singular start is left by this much.
+SCAN_RANGE = (1 / 16, 1e5)  # The first step of the unknown, and its last value.
+SCAN_GROWTH = 1.3  # From one value to the next; a fold between two is searched for.
+SCAN_SPLITS = 6  # An interval is halved until its shots turn equally often, at most so many times.
+BRACKET_STEPS = 40  # Halvings that it may take to get clear of a blow-up, or into a narrow fold.
+ROOT_AGREEMENT = 1e-8  # Two roots are one, and a residual is none, below this.
+MOST_ROOTS = 4  # Where there are more, the simplest few come with a warning.
+RECOGNISED_HEIGHT = 200  # A root has 12 digits, which cannot single out larger coefficients.
+APPROACH = 1e-3  # Rounding throws a shot off a separatrix at about the root of its error.
+LIMIT_NODES = 60  # SymPy's `limit` can stall on a longer expression.
+
+# Regions.
+MOST_SWITCHES = 3  # Each doubles the number of regions.
+STATE_NODES = 40  # A longer exact state swells with each piece, so floats take over.
+MOST_PIECES = (8, 2)  # Forwards and backwards. Each is an initial value problem of its own.
 
 # The search for factors.
 FACTORS_PER_METHOD = 4  # Two are independent at order 2; the others may be easier to finish.

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import logging
+import sys
 import warnings
 from collections.abc import Iterable
+from dataclasses import replace
+from itertools import chain
 
-from sympy.core import S
+from sympy.core import S, Tuple
 from sympy.core.relational import Equality
 from sympy.functions import Piecewise
 from sympy.logic.boolalg import And
@@ -14,6 +17,7 @@ from sympy.logic.boolalg import And
 from .algebra.calculus import is_finite
 from .conditions.digits import fitting_floats
 from .errors import OnlyReducedError, ReducedOrderWarning
+from .ode.condition import described
 from .ode.outcome import Cause, Obstacle, Outcome
 from .ode.problem import Problem
 from .ode.relation import Relation
@@ -29,6 +33,12 @@ def present(outcome: Outcome, problem: Problem, reductions_will_do: bool = False
         if missing := sum(o.cause is Cause.MISSING_BRANCH for o in outcome.obstacles):
             message = f"The answer lacks {missing} unsolved branches of {problem.given}"
             warnings.warn(message, ReducedOrderWarning, stacklevel=2)
+        for obstacle in outcome.obstacles:
+            if obstacle.cause is Cause.INCOMPLETE or (
+                obstacle.cause is Cause.UNFITTED and obstacle.text
+            ):
+                shown = "".join(f": {problem.scope.restore(e)}" for e in obstacle.unsolved)
+                warnings.warn(obstacle.text + shown, ReducedOrderWarning, stacklevel=2)
         return answers(outcome, problem)
     error = _refusal(outcome, problem)
     if reductions_will_do and isinstance(error, OnlyReducedError):
@@ -42,12 +52,19 @@ def answers(outcome: Outcome, problem: Problem) -> list[Equality]:
     found = []
     for solution in outcome.solutions:
         if solution.abscissa is None:
+            if solution.is_rounded and not problem.scope.digits:
+                rounded = replace(problem, scope=replace(problem.scope, digits=sys.float_info.dig))
+                found += answers(Outcome((solution,)), rounded)
+                continue
             (lhs, rhs), digits = fitting_floats(solution.relation, problem)
             low, high = solution.interval
             holds = [v > 0 for v in solution.positive]
             holds += [problem.x >= low] if is_finite(low) else []
             holds += [problem.x <= high] if is_finite(high) else []
-            rhs = Piecewise((rhs, And(*holds)), (S.NaN, True))
+            if holds and isinstance(rhs, Piecewise):
+                rhs = Piecewise(*((S.NaN, ~condition) for condition in holds), *rhs.args)
+            elif holds:
+                rhs = Piecewise((rhs, And(*holds)), (S.NaN, True))
             found.append(problem.scope.restore(Equality(lhs, rhs, evaluate=False), digits))
     return found
 
@@ -69,11 +86,24 @@ def _refusal(outcome: Outcome, problem: Problem) -> Exception:
     ode = f"{problem.given} = 0"
     if obstacle := outcome.obstacle(Cause.DECLINED):
         return declined(obstacle)
+    conditions = described(problem.stated, problem.scope.func)
     if obstacle := outcome.obstacle(Cause.CONTRADICTION):
-        return ValueError(f"No solution of {ode} fits the conditions in ics: {obstacle.text}")
-    if obstacle := outcome.obstacle(Cause.UNFITTED):
-        shown = ", ".join(map(str, equations(obstacle.relations, problem)))
-        return NotImplementedError(f"Cannot fit the constants of {shown} to the conditions in ics")
+        return ValueError(f"No solution of {ode} fits the conditions {conditions}: {obstacle.text}")
+    if unfitted := [o for o in outcome.obstacles if o.cause is Cause.UNFITTED]:
+        relations = next((o.relations for o in unfitted if o.relations), ())
+        shown = ", ".join(map(str, equations(relations, problem))) or ode
+        # One restoration keeps the numbers of the constants the same on both sides.
+        _, *unsolved = problem.scope.restore(
+            Tuple(Tuple(*chain(*relations)), *unfitted[-1].unsolved)
+        )
+        reasons = [o.text for o in unfitted if o.text] + [
+            f"They must solve {e} = 0" for e in unsolved
+        ]
+        return NotImplementedError(
+            ". ".join(
+                [f"Cannot fit the constants of {shown} to the conditions {conditions}", *reasons]
+            )
+        )
     if not outcome.reductions:
         return NotImplementedError(f"Cannot solve {ode}: no integrating factor leads to a solution")
     found = equations(outcome.reductions, problem)

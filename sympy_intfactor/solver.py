@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
-from sympy.core import Expr, S
+from sympy.core import Expr, S, Symbol
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Equality
+from sympy.functions import Piecewise
 
-from .algebra.calculus import fresh, has
+from .algebra.calculus import fresh, has, is_finite
 from .algebra.field import normal
-from .algebra.forms import at, without
+from .algebra.forms import at, coefficients, without
 from .algebra.isolation import isolate
 from .answers.constants import distinct, tidy
 from .answers.general import Free
 from .answers.verify import solves
 from .conditions.boundary import Fit, initial_point, uniform_motion
+from .conditions.infinity import towards_infinity
 from .conditions.initial import AtPoint
+from .conditions.regions import in_pieces, on_regions
+from .conditions.surplus import meeting_the_rest
+from .conditions.two_points import Shooting, between_points
 from .errors import NotAnODE, Unsupported
 from .factors.analysis import checked_factors, factors_of, independent_integrals, integral_of
 from .factors.factor import Factor, independent
@@ -37,7 +42,7 @@ from .ode.equation import Equation
 from .ode.outcome import Cause, Obstacle, Options, Outcome, Solution, first_whole
 from .ode.problem import Problem
 from .ode.relation import Relation
-from .ode.symbols import constant, constants_in
+from .ode.symbols import Parameter, constant, constants_in
 from .reductions.differentiation import constrained, differentiated
 from .steps import Step, logger
 
@@ -67,7 +72,8 @@ def read_problem(
 
 def has_factor(problem: Problem, method: str) -> bool:
     def search() -> bool:
-        equations = [*problem.equations, *_differentiated(problem)]
+        regions = [region for _, region in problem.regions()]
+        equations = [e for region in regions for e in (*region.equations, *_differentiated(region))]
         return any(next(factors_of(equation, method), None) for equation in equations)
 
     return within_limits(search) is True
@@ -92,6 +98,8 @@ def solve(problem: Problem, options: Options) -> Outcome:
 
 
 def _solve(problem: Problem, options: Options) -> Outcome:
+    if options.parametric and problem.switches:
+        return Outcome()
     if options.parametric:
         return _sum(_parametric(e, independent_integrals(e)) for e in problem.equations)
     outcome = _particular(problem, options) if problem.conditions else _general(problem, options)
@@ -99,6 +107,8 @@ def _solve(problem: Problem, options: Options) -> Outcome:
         return outcome + _sum(
             Outcome.told("Answer", Equality(*r, evaluate=False)) for r in outcome.relations
         )
+    if problem.switches:
+        return replace(outcome, reductions=())  # Each would hold in one region only.
     check = problem.expr, problem.x, problem.jet
     reductions = distinct([r for r in outcome.reductions if solves(r, *check, constants_in(*r))])
     outcome = replace(outcome, reductions=tuple(reductions))
@@ -115,6 +125,8 @@ def _sum(outcomes: Iterable[Outcome]) -> Outcome:
 
 
 def _general(problem: Problem, options: Options) -> Outcome:
+    if problem.switches:
+        return _general_in_regions(problem, options)
     free = Free(problem.expr, problem.x, problem.jet, options)
     outcome = first_whole(_by_differentiation(e, problem, free) for e in _differentiated(problem))
     if outcome.is_solved:
@@ -123,6 +135,32 @@ def _general(problem: Problem, options: Options) -> Outcome:
     if not outcome.solutions:
         return outcome
     return outcome.keeping(distinct(outcome.relations)) + _lower_parts(problem, options)
+
+
+def _general_in_regions(problem: Problem, options: Options) -> Outcome:
+    """Across one fixed place the state is the constants. Otherwise the regions stay apart."""
+    x, y = problem.x, problem.jet[0]
+    (switch,), *_ = (s.args for s in problem.switches)
+    line = None if has(switch, *problem.jet) else coefficients(switch, x, 1)
+    if len(problem.switches) == 1 and line and line[1].is_number:
+        data = {Parameter(f"k{k}"): constant(k + 1) for k in range(problem.order)}
+        start = {x: -line[0] / line[1], **dict(zip(problem.jet, data))}
+        sides = [
+            (signs[switch] * switch > 0, _from_start(region, options, start))
+            for signs, region in problem.regions()
+        ]
+        if all(
+            len(o.solutions) == 1
+            and o.is_solved
+            and not o.is_cut_short
+            and o.relations[0].is_explicit(y)
+            for _, o in sides
+        ):
+            (where, one), (_, other) = sides
+            joined = Piecewise((one.relations[0].rhs, where), (other.relations[0].rhs, True))
+            return (one + other).keeping([Relation(y, joined.xreplace(data))])
+    regions = [(signs, region) for signs, region in problem.regions() if region.order > 0]
+    return on_regions(((signs, _general(region, options)) for signs, region in regions), problem)
 
 
 def _branch(equation: Equation, constants: Constants) -> Outcome:
@@ -174,35 +212,61 @@ def _lower_parts(problem: Problem, options: Options) -> Outcome:
 
 
 def _particular(problem: Problem, options: Options) -> Outcome:
+    """Each condition is used as early as it can be: where possible, to complete a start."""
     ode, x, jet, conditions = problem.expr, problem.x, problem.jet, problem.conditions
-    fit, outcome = Fit(ode, x, jet, conditions), Outcome()
+    fit, through = Fit(ode, x, jet, conditions), partial(_from_start, problem, options)
+    outcome = Outcome()
     if start := initial_point(conditions, x, jet[:-1]):
-        outcome = _sum(_through(AtPoint(ode, x, jet, options, e, start)) for e in problem.equations)
+        outcome = through(start)
         if outcome.solutions:
-            found = distinct(
-                outcome.relations + fit(_lower_parts(problem, options).relations).relations
-            )
-            fitted = fit(found) if len(conditions) > problem.order else Outcome.of(found)
-            return (outcome + fitted).keeping(fitted.relations)
-        residual = at(ode, start)
-        if residual is not None and not has(residual, jet[-1]) and residual != 0:
-            return outcome + Outcome.failed(
-                Cause.CONTRADICTION, "the equation cannot hold at the initial point"
-            )
-        if outcome.reductions:
+            lower = _lower_parts(problem, options) if not problem.switches else Outcome()
+            outcome += Outcome(fit(lower.relations).solutions)
+            return meeting_the_rest(outcome.keeping(distinct(outcome.relations)), problem, start)
+        if outcome.reductions or problem.switches or outcome.obstacle(Cause.CONTRADICTION):
+            return outcome
+    elif not all(is_finite(c.point) for c in conditions):
+        equations = (e for _, region in problem.regions() for e in region.equations)
+        integrals = ((e, independent_integrals(e, options.method)) for e in equations)
+        outcome = towards_infinity(problem, integrals, through)
+        if outcome.solutions or outcome.reductions or outcome.obstacle(Cause.CONTRADICTION):
             return outcome
     general = _general(problem, options)
-    fitted = fit(general.relations) if general.solutions else Outcome()
-    uniform = fit([uniform_motion(x, jet)]).relations if len(conditions) >= problem.order else []
-    return (general + fitted).keeping(distinct(fitted.relations + uniform))
+    fitted = fit(general.relations) if general.relations else Outcome()
+    if len(conditions) >= problem.order and not problem.switches:
+        fitted += Outcome(fit([uniform_motion(x, jet)]).solutions)
+    if (general.solutions or general.reductions) and (shooting := Shooting.of(problem)):
+        found = between_points(shooting, fitted.relations, through)
+        if found.solutions or not fitted.solutions:
+            return found + Outcome(obstacles=tuple(o for o in fitted.obstacles if o.relations))
+    general = replace(
+        general, obstacles=tuple(o for o in general.obstacles if o.cause is not Cause.INCOMPLETE)
+    )
+    return (general + fitted).keeping(distinct(fitted.relations))
+
+
+def _from_start(problem: Problem, options: Options, start: Mapping[Symbol, Expr]) -> Outcome:
+    if problem.switches:
+        explicit = replace(options, explicit=True, evaluate=True)
+        return in_pieces(problem, start, lambda region, s: _from_start(region, explicit, s))
+    ode, x, jet = problem.expr, problem.x, problem.jet
+    outcome = _sum(_through(AtPoint(ode, x, jet, options, e, start)) for e in problem.equations)
+    residual = None if outcome.solutions else at(ode, dict(start))
+    if residual is not None and not has(residual, jet[-1]) and residual != 0:
+        return outcome + Outcome.failed(
+            Cause.CONTRADICTION, "the equation cannot hold at the initial point"
+        )
+    return outcome.keeping(distinct(outcome.relations))
 
 
 def _through(constants: AtPoint) -> Outcome:
-    if uniform := constants.uniform_motion():
-        return Outcome.told(
-            "The highest derivative stays zero from these initial values"
-        ) + Outcome.of([uniform])
-    return _branch(constants.equation, constants)
+    uniform = constants.uniform_motion()
+    if uniform is None:
+        return _branch(constants.equation, constants)
+    outcome = Outcome.told("The highest derivative stays zero from these initial values")
+    outcome += Outcome.of([uniform])
+    if constants.is_unique():
+        return outcome
+    return outcome + Outcome(_branch(constants.equation, constants).solutions)
 
 
 def _parametric(equation: Equation, integrals: Iterable[Expr]) -> Outcome:
@@ -312,7 +376,7 @@ def _finish(
 def _lower(equation: Equation, constants: Constants, level: Relation) -> Outcome:
     """Solve a level set as an equation of one order less."""
     outcome = Outcome()
-    for phi in slopes(level, equation.jet[-1]):
+    for phi in slopes(level, equation.jet[-1], constants):
         with suppress(TooHard):
             lowered = Equation(equation.x, equation.jet[:-1], normal(phi))
             outcome += Outcome.told(

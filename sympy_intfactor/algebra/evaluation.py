@@ -24,6 +24,7 @@ from ..special.numerics import jacobi, weierstrass
 from .calculus import Arbitrary, outer_integral, symbols_of
 
 _MPMATH_NAMES = {"Abs": "fabs", "LambertW": "lambertw", "Ei": "ei", "Si": "si", "Ci": "ci"}
+_MPMATH_NAMES["Side"] = "sign"
 _PLAIN = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan acot atan2"
 _SPECIAL = "asec acsc asinh acosh atanh acoth sign erf erfc erfi gamma airyai airybi"
 _BESSEL = "besselj bessely besseli besselk"
@@ -208,7 +209,7 @@ class Point:
             return self._unknown(e, args)
         if name == "LambertW" and len(args) == 2:
             return mp.lambertw(args[0], int(args[1]))
-        if name not in ("log", "atan", "asinh", "tanh", "LambertW", "Abs"):
+        if name not in ("log", "atan", "asinh", "tanh", "LambertW", "Abs", "Side"):
             self._moderate(args[-1])
         return _call(mp, mp.prec, _MPMATH_NAMES[name], *args)
 

@@ -20,6 +20,7 @@ Numeric = Callable[[Sequence[Any]], Any]
 NO_FLOAT = (ArithmeticError, ValueError)
 _NAMES = "exp log sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh"
 _FUNCTIONS: dict[str, Callable[..., Any]] = {name: getattr(cmath, name) for name in _NAMES.split()}
+_FUNCTIONS["Side"] = lambda value: (value.real > 0) - (value.real < 0)
 _RECIPROCALS = {
     "cot": "tan",
     "sec": "cos",

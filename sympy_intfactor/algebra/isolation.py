@@ -80,7 +80,8 @@ def is_unwieldy(e: Expr) -> bool:
 
     Such a root can stand under an integral, but a search for a closed form with it is slow.
     """
-    return any(n.func == LambertW or (n.func == cos and n.has(acos)) for n in nodes(e))
+    arcs = {cos: acos, sinh: asinh}
+    return any(n.func == LambertW or (n.func in arcs and n.has(arcs[n.func])) for n in nodes(e))
 
 
 def exponentiated(e: Expr, *variables: Symbol) -> tuple[Expr, Expr] | None:
@@ -139,6 +140,9 @@ def _cubic_roots(c: Expr, b: Expr, a: Expr) -> list[Expr]:
     square, q = normal(a**2 / 9 - b / 3), normal(a * b / 6 - a**3 / 27 - c / 2)
     if square == 0:
         return [power(2 * q, Rational(1, 3)) - a / 3]
+    if square.is_negative:  # There is one real root.
+        radius = square_root(-square)
+        return [2 * radius * sinh(asinh(normal(q / radius**3)) / 3) - a / 3]
     radius = square_root(square)
     angle = acos(normal(q / radius**3)) / 3
     return [2 * radius * cos(angle + 2 * S.Pi * k / 3) - a / 3 for k in (0, 1, -1)]

@@ -66,7 +66,9 @@ def carrying_digits(e: Expr, digits: int, samples: Sequence[Mapping[Symbol, Expr
         while digits < MOST_DIGITS:
             first, *others = exact = values(e, dps_to_prec(3 * digits) + PROBE_BITS)
             changes = [abs(value - first) for value in others]
-            scales = [abs(first) or min(changes, default=0), *changes]
+            least = min(changes, default=0)
+            is_nothing = abs(first) <= least * 2.0**-PROBE_BITS
+            scales = [least if is_nothing else abs(first), *changes]
             with suppress(NoValue):
                 rounded = values(with_floats(e, digits), dps_to_prec(digits))
                 errors = (abs(a - b) * 10**CARRIED_DIGITS for a, b in zip(exact, rounded))

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from math import inf, isfinite
+from math import copysign, inf, isfinite
 
 from sympy.core import Basic, Dummy, Expr, Float, S, Symbol, Tuple
 from sympy.functions import (
@@ -41,9 +41,15 @@ from ..algebra.forms import as_quotients, numerator_denominator
 from ..algebra.isolation import isolate
 from ..algebra.probes import depends_on
 from ..limits import (
+    APPROACH,
+    GERM_BITS,
+    GERM_STEP_BITS,
+    ROUNDING,
     TAME_SCALE,
     WALK_CHANGE,
     WALK_EVENTS,
+    WALK_MEMORY,
+    WALK_RANGE,
     WALK_RESOLUTION,
     WALK_STEPS,
     TooHard,
@@ -83,14 +89,17 @@ class Motion:
         ]
         return multivalued_parts(Tuple(*self.state.values(), *along), self.x)
 
+    @cached_property
+    def watched(self) -> list[Expr]:
+        found = [e for n in self.parts for e in (n, diff(n, self.x), n.args[0])]
+        return found if self.formula.has(Integral) else [*found, self.formula]
+
     def end(self, point: Point, step: float) -> float | None:
         """Return the first x, in the direction of ``step``, where the solution and formula part."""
         if not self.parts:
             return None
-        watched = [e for n in self.parts for e in (n, diff(n, self.x), n.args[0])]
-        watched += [] if self.formula.has(Integral) else [self.formula]
         events, reach = 0, self._period(point)
-        for before, after in walk(watched, self.x, point, float(point(self.start).real), step):
+        for before, after in walk(self.watched, self.x, point, float(point(self.start).real), step):
             if abs(before - float(point(self.start).real)) > reach:
                 break
             if after is None:
@@ -102,6 +111,36 @@ class Motion:
                 if verdict is None or events == WALK_EVENTS:
                     break
         return None
+
+    def is_regular(self, point: Point, end: float) -> bool:
+        """Tell whether the formula is a real solution from the start until just before ``end``."""
+        begin = float(point(self.start).real)
+        length = end - begin if isfinite(end) else copysign(1, end)
+        # With one point only, the solution may lie on one side of it.
+        places = (
+            [begin + length / TAME_SCALE]
+            if length
+            else [begin + side * 2.0**-GERM_STEP_BITS for side in (1, -1)]
+        )
+        beside = [point.at_precision(GERM_BITS).moved({self.x: place}) for place in places]
+        if not any(self._holds(here) for here in beside):
+            return False
+        if not length:
+            return True
+        for before, after in walk(self.watched, self.x, point, begin, length / TAME_SCALE**2):
+            if (before - begin) / length > 1 - APPROACH and isfinite(end):
+                break
+            if after is None and not self._crosses(
+                point, before, (before - begin) * WALK_RESOLUTION ** (2 / 3)
+            ):
+                return False
+        return True
+
+    def _holds(self, here: Point) -> bool:
+        value = here(self.formula)
+        return abs(value.imag) <= ROUNDING * abs(value) and here.annuls(
+            self.ode.xreplace(self.state)
+        )
 
     def _period(self, point: Point) -> float:
         """Return the period of the parts, if x stands in one angle only. Later, all repeats."""
@@ -126,8 +165,9 @@ class Motion:
             # Towards a regular point the changes shrink with the distance; towards a pole not.
             if any(abs(near(e) - far(e)) > abs(far(e) - farther(e)) / 2 for e in state):
                 return None
-            if any(abs(beyond(e) - near(e)) > abs(near(e) - farther(e)) for e in state):
-                return False
+            for e in state[:-1]:
+                if abs(beyond(e) - near(e)) > abs(near(e) - farther(e)) + ROUNDING * abs(near(e)):
+                    return False
             return beyond.annuls(self.ode.xreplace(self.state))
         except NoValue:
             return None
@@ -158,14 +198,19 @@ def walk(
             return found if all(isfinite(abs(value)) for value in found) else None
         return None
 
+    def is_extreme(value: complex) -> bool:
+        return value != 0 and not 1 / WALK_RANGE < abs(value) < WALK_RANGE
+
     here = start + step
     last, sizes = values(here), [0.0] * len(watched)
     for _ in range(WALK_STEPS):
         check_clock()
         ahead = values(here + step)
+        if last and any(map(is_extreme, last)):
+            return
         if last and ahead:
             # A size fades slowly, so that a value can pass through zero.
-            faded = [max(abs(v), (1 - WALK_CHANGE) * s) for v, s in zip(last[len(angles) :], sizes)]
+            faded = [max(abs(v), WALK_MEMORY * s) for v, s in zip(last[len(angles) :], sizes)]
             allowed = [2.0] * len(angles) + faded
             if all(abs(b - a) <= WALK_CHANGE * s or not s for a, b, s in zip(last, ahead, allowed)):
                 yield here, here + step

@@ -37,6 +37,11 @@ class Germ:
             self.taylor.append(value)
             rate = normal(equation.total(rate))
 
+    @property
+    def is_regular(self) -> bool:
+        """Tell whether the ODE has a value at the start."""
+        return len(self.taylor) >= len(self.jet)
+
     def polynomial(self, terms: int | None = None) -> Expr:
         step = self.x - self.start[self.x]
         return Add(*(c * step**k / factorial(k) for k, c in enumerate(self.taylor[:terms])))

@@ -7,17 +7,20 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from itertools import chain
+from typing import Any, ClassVar
 
 from sympy.core import Add, Expr, Rational, S, Symbol, Tuple
 from sympy.core.function import expand_trig
-from sympy.functions import acos, acosh, asin, asinh, atan, atanh, log
+from sympy.functions import acos, acosh, asin, asinh, atan, atanh, exp, log
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from ..algebra.calculus import diff, fresh, has, is_finite, nodes, size
 from ..algebra.evaluation import Point, Probe
 from ..algebra.field import normal
 from ..algebra.forms import at, collected, factors
 from ..algebra.probes import is_zero, vanishes
+from ..answers.constants import tidy
 from ..answers.forms import cost, denested, regroup, shortened
 from ..finishing.candidates import Constants
 from ..finishing.elliptic.curves import INVERTED
@@ -26,7 +29,9 @@ from ..limits import MOST_ANGLE_MULTIPLE, SHORT_ANSWER_NODES, TooHard
 from ..ode.equation import Equation
 from ..ode.outcome import Outcome, first_whole
 from ..ode.relation import Relation
+from ..ode.symbols import constants_in, next_constant
 from .anchoring import anchor, real_roots, real_terms, unit_roots, value_at
+from .boundary import solved_constants
 from .germ import Germ
 from .selection import select
 from .smoothing import quarter_turns
@@ -38,6 +43,7 @@ class AtPoint(Constants):
 
     equation: Equation
     start: Mapping[Symbol, Expr]
+    needs_real_roots: ClassVar[bool] = True
 
     @cached_property
     def germ(self) -> Germ:
@@ -49,6 +55,12 @@ class AtPoint(Constants):
         along = {v: diff(curve, *[self.x] * k) for k, v in enumerate(self.equation.jet)}
         return Relation(self.y, curve) if vanishes(self.equation.phi.xreplace(along)) else None
 
+    def is_unique(self) -> bool:
+        """Tell whether the ODE is smooth at the start, or at worst has a pole in x alone."""
+        slopes = (normal(diff(self.equation.phi, v)) for v in self.equation.jet)
+        state = {v: self.start[v] for v in self.equation.jet}
+        return all(value_at(e, state) is not None for e in slopes)
+
     def anchored(self, e: Expr) -> Expr:
         return anchor(e, self.start)
 
@@ -58,6 +70,8 @@ class AtPoint(Constants):
         value = value_at(integral, self.start)
         if value is not None:
             return [Relation(integral, value)]
+        if equation.order == 1 and not self.germ.is_regular:
+            return [Relation(integral, next_constant(integral, equation.phi, *taken))]
         # The solution lies where the integral is infinite.
         inner = [n.args[0] for n in nodes(integral) if n.is_Pow or isinstance(n, log)]
         inner += [n.args[0] ** 2 - 1 for n in nodes(integral) if isinstance(n, atanh)]
@@ -84,7 +98,8 @@ class AtPoint(Constants):
             return Outcome(steps=(INVERTED,)) + outcome
         implicit = [r.sorted(self.y) for r in relations if is_finite(Tuple(*r))]
         explicit = [Relation(self.y, root) for r in implicit for root in self._roots(r)]
-        for group in (explicit, [Relation(*map(regroup, r)) for r in implicit]):
+        implicit = [Relation(*map(regroup, r)) for r in implicit if not constants_in(*r)]
+        for group in (explicit, implicit):
             group += [form for r in group for form in self._respelt(r)]
             outcome |= Outcome(select(list(dict.fromkeys(group)), self.germ))
             if outcome.is_solved:
@@ -133,9 +148,28 @@ class AtPoint(Constants):
                     found.append(regroup(_shortest(root, z).xreplace({z: relation.rhs})))
         return found
 
+    def _fitted(self, root: Expr) -> Iterator[Expr]:
+        """Fit a constant that a singular start left open. The solution is finite there."""
+        if not constants_in(root):
+            yield root
+            return
+        hyperbolic = (n for n in nodes(root) if isinstance(n, HyperbolicFunction) and n.has(log))
+        (root,) = tidy(Tuple(normal(root.xreplace({n: n.rewrite(exp) for n in hyperbolic}))))
+        for k, v in enumerate(self.equation.jet):
+            first = value_at(diff(root, *[self.x] * k), self.start)
+            if first is not None and constants_in(first):
+                for values in solved_constants([first - self.start[v]]):
+                    if isinstance(values, dict) and not constants_in(
+                        fitted := root.xreplace(values)
+                    ):
+                        yield _shortest(fitted, self.x)
+                return
+
     def _roots(self, relation: Relation) -> Iterator[Expr]:
         wanted = self.start[self.y]
-        for root in self._isolated(relation) if self.options.explicit else ():
+        if not self.options.explicit:
+            return
+        for root in chain.from_iterable(map(self._fitted, self._isolated(relation))):
             try:
                 value = value_at(root, self.start)
             except TooHard:

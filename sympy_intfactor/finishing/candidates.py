@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from sympy.core import Expr, Symbol
 
@@ -32,6 +32,8 @@ class Constants(ABC):
     x: Symbol
     jet: tuple[Symbol, ...]
     options: Options
+    # A free constant can turn the principal odd root into the real one. A fixed one cannot.
+    needs_real_roots: ClassVar[bool] = False
 
     @property
     def y(self) -> Symbol:
@@ -72,3 +74,7 @@ class Constants(ABC):
     @abstractmethod
     def answers(self, relations: Sequence[Relation]) -> Outcome:
         """Return the distinct solutions among ``relations``, tidy and checked."""
+
+
+# The driver lends this to the conditions: it solves from a start that gives the whole state.
+Through = Callable[[Mapping[Symbol, Expr]], Outcome]

@@ -28,10 +28,15 @@ from .elimination import eliminate
 from .parametric import along_slope
 
 
-def slopes(level: Relation, p: Symbol) -> list[Expr]:
+def slopes(level: Relation, p: Symbol, constants: Constants) -> list[Expr]:
     # A surd in the level would hide squares from the normal form, so it goes in afterwards.
     z = fresh("z", *level) if level.rhs.is_number and not level.rhs.is_Rational else level.rhs
-    roots = [r.xreplace({z: level.rhs}) for r in isolate(level.lhs, z, p, transcendental=True)]
+    roots = [
+        r.xreplace({z: level.rhs})
+        for r in isolate(
+            level.lhs, z, p, transcendental=True, negative_roots=constants.needs_real_roots
+        )
+    ]
     return roots if len(roots) <= MOST_BRANCHES and sum(map(size, roots)) <= SLOPE_NODES else []
 
 
@@ -71,7 +76,7 @@ class Quadrature:
         """Jacobi's multiplier over R_p is Lie's factor of the first-order equation."""
         x, y, p = self.equation.variables
         integrals = []
-        for slope in slopes(self.level, p):
+        for slope in slopes(self.level, p, self.constants):
             mu = 1 / normal(symmetry.eta - symmetry.xi * slope)
             integrals.append(
                 from_factor(Equation(x, (y,), slope), mu, self.constants.options.integrator)
@@ -87,7 +92,7 @@ class Quadrature:
         self, level: Relation, variables: Sequence[Symbol], up: Callable[[Expr], Expr]
     ) -> Iterator[Candidates]:
         x, y, p = variables
-        found = slopes(level, p)
+        found = slopes(level, p, self.constants)
         opposite = len(found) == 2 and is_zero(found[0] + found[1])
         if opposite and (parts := separated(found[0] ** 2, Equation(x, (y,), found[0]))):
             f, g = parts

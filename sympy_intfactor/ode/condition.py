@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from sympy.core import Basic, Expr, SympifyError, sympify
+from sympy.core import Basic, Expr, Function, SympifyError, sympify
 from sympy.core.function import AppliedUndef, Derivative, Subs
 
 
@@ -15,6 +15,27 @@ class Condition(NamedTuple):
     order: int
     point: Expr
     value: Expr
+
+
+class ValueAt(Function):
+    """The derivative of some order at some point, where it stands in the value of a condition."""
+
+
+def with_values_at(value: Expr, func: AppliedUndef) -> Expr:
+    """Replace y(0) and its kin by `ValueAt`, as in the flux condition y'(0) = -1/y(0)."""
+    if isinstance(value, (Subs, Derivative, AppliedUndef)) and value.has(func.func):
+        return ValueAt(*parse_key(value, func))
+    return (
+        value.func(*(with_values_at(a, func) for a in value.args))
+        if value.has(func.func)
+        else value
+    )
+
+
+def described(conditions: Iterable[Condition], func: AppliedUndef) -> str:
+    return ", ".join(
+        f"{func.func}{chr(39) * order}({point}) = {value}" for order, point, value in conditions
+    )
 
 
 def parse_conditions(

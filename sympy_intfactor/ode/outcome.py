@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from typing import Any
 
 from sympy.core import Basic, Expr, S, Symbol
 from sympy.integrals.integrals import Integral
@@ -42,6 +43,7 @@ class Solution:
     abscissa: Expr | None = None
     interval: tuple[Expr, Expr] = (S.NegativeInfinity, S.Infinity)
     positive: tuple[Symbol, ...] = ()
+    is_rounded: bool = False  # A constant in it was found numerically.
 
 
 class Cause(Enum):
@@ -49,6 +51,7 @@ class Cause(Enum):
     NOT_AN_ODE = auto()
     MISSING_BRANCH = auto()
     CONTRADICTION = auto()  # no solution meets the conditions
+    INCOMPLETE = auto()  # there are solutions, or pieces of one, that are not given
     UNFITTED = auto()  # one may, but its constants were not found
 
 
@@ -57,6 +60,7 @@ class Obstacle:
     cause: Cause
     text: str = ""
     relations: tuple[Relation, ...] = ()
+    unsolved: tuple[Expr, ...] = ()  # what must vanish for the constants to fit
 
 
 @dataclass(frozen=True)
@@ -124,6 +128,9 @@ class Outcome:
         """Keep one solution for each of ``relations``, with what is known of where it holds."""
         known = {s.relation: s for s in reversed(self.solutions)}
         return replace(self, solutions=tuple(known.get(r, Solution(r)) for r in relations))
+
+    def marked(self, **changes: Any) -> Outcome:
+        return replace(self, solutions=tuple(replace(s, **changes) for s in self.solutions))
 
     def obstacle(self, cause: Cause) -> Obstacle | None:
         return next((o for o in self.obstacles if o.cause is cause), None)

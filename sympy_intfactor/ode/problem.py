@@ -2,32 +2,35 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 from sympy.core import Expr, S, Symbol
 from sympy.core.cache import cacheit
 from sympy.core.function import AppliedUndef
 from sympy.functions import exp
 
-from ..algebra.calculus import diff, has, symbols_of
+from ..algebra.calculus import diff, has, is_finite, symbols_of
 from ..algebra.field import normal
 from ..algebra.forms import coefficients, factors
 from ..algebra.isolation import isolate
 from ..algebra.probes import depends_on
 from ..errors import Unsupported
-from ..limits import TooHard
-from .condition import Condition
+from ..limits import MOST_SWITCHES, TooHard
+from .condition import Condition, with_values_at
 from .equation import Equation
-from .reading import read
+from .reading import Infinite, read
 from .scope import Scope
 from .shape import check_limits
+from .switches import Side, switches_in
 from .units import USERS_UNITS, natural_units
 
 
 @dataclass(frozen=True)
 class Problem:
-    """``given = 0`` as the user wrote it, and ``expr = 0`` in the symbols of ``scope``.
+    """``given = 0`` and ``stated`` are as the user wrote them. The rest is in ``scope``.
 
     ``parts`` are the factors of ``expr`` that can vanish, highest order first.
     ``extras`` are other expressions of the user's, read in the same scope.
@@ -35,6 +38,7 @@ class Problem:
     """
 
     given: Expr
+    stated: tuple[Condition, ...]
     scope: Scope
     expr: Expr
     parts: tuple[Expr, ...]
@@ -50,12 +54,13 @@ class Problem:
         extras: tuple[Expr, ...] | None = None,
     ) -> Problem:
         """Raises `Unsupported` or `TooHard` for an ODE beyond the limits."""
-        data = [e for c in conditions for e in (c.point, c.value)]
+        data = [e for c in conditions for e in (c.point, with_values_at(c.value, func))]
+        data = [Infinite(e) if e in (S.Infinity, S.NegativeInfinity) else e for e in data]
         for e in (given, *data, *(extras or ())):
             check_limits(e)
         if len(func.args) != 1 or not func.args[0].is_Symbol:
             raise Unsupported(f"{func} is not a function of one symbol")
-        scope, (expr, *rest) = read(func, [given, *data, *(extras or ())])
+        scope, (expr, *rest) = read(func, [given, *data, *(extras or ())], switches=extras is None)
         for v in symbols_of(expr) & {scope.x, *scope.jet}:
             diff(expr, v)  # fails for a function without a known derivative
         inside = [*map(Condition, (c.order for c in conditions), rest[::2], rest[1::2])]
@@ -64,9 +69,32 @@ class Problem:
             if units != USERS_UNITS:
                 scope, inside = replace(scope, units=units), [*map(units.condition, inside)]
                 expr = normal(units.forth(expr, scope.x, scope.jet)).as_coeff_Mul()[1]
-        parts = [f for f, k in factors(expr) if k > 0 and has(f, *scope.jet) and f.func != exp]
-        parts.sort(key=lambda f: -scope.order(f))
-        return Problem(given, scope, expr, tuple(parts), tuple(inside), tuple(rest[len(data) :]))
+        if len(switches_in(expr)) > MOST_SWITCHES:
+            raise Unsupported(f"the equation changes its form at more than {MOST_SWITCHES} signs")
+        return Problem(
+            given,
+            conditions,
+            scope,
+            expr,
+            _parts(expr, scope),
+            tuple(inside),
+            tuple(rest[len(data) :]),
+        )
+
+    @cached_property
+    def switches(self) -> list[Side]:
+        return switches_in(self.expr)
+
+    def regions(self) -> Iterator[tuple[dict[Expr, int], Problem]]:
+        """Yield the sign of each switch's argument, and the analytic problem where it has those."""
+        for signs in product((1, -1), repeat=len(self.switches)):
+            sides = dict(zip(self.switches, map(S, signs)))
+            expr = self.expr.xreplace(sides)
+            if not sides:
+                yield {}, self
+            elif is_finite(expr):
+                region = replace(self, expr=expr, parts=_parts(expr, self.scope))
+                yield {s.args[0].xreplace(sides): int(k) for s, k in sides.items()}, region
 
     @property
     def order(self) -> int:
@@ -86,6 +114,8 @@ class Problem:
 
     def has_linear_parts_only(self) -> bool:
         """Tell whether each factor that holds a derivative is a linear ODE."""
+        if any(has(s, *self.jet) for s in self.switches):
+            return False
         parts = (f for f in self.parts if self.scope.order(f) > 0)
         return not any(
             depends_on(diff(f, v), *self.jet) for f in parts for v in self.jet if has(f, v)
@@ -111,3 +141,10 @@ class Problem:
         """The branches of the highest order."""
         top = [f for f in self.parts if self.scope.order(f) == self.order > 0]
         return [equation for part in top for equation in self.branches(part)]
+
+
+def _parts(expr: Expr, scope: Scope) -> tuple[Expr, ...]:
+    found = [
+        f for f, k in factors(expr) if k > 0 and has(f, *scope.jet) and f.func not in (exp, Side)
+    ]
+    return tuple(sorted(found, key=lambda f: -scope.order(f)))

@@ -32,6 +32,7 @@ from ..errors import NotAnODE, Unsupported
 from ..limits import INPUT_ORDER, ROOT_INDEX, SIMPLE_DENOMINATOR
 from .equation import order_in, total_derivative
 from .scope import Scope
+from .switches import by_sides
 from .symbols import Parameter
 
 _NOT_ANALYTIC = (
@@ -51,6 +52,10 @@ _NOT_ANALYTIC = (
 )
 
 
+class Infinite(Function):
+    """Marks a point or a value of a condition as rightly infinite."""
+
+
 def _exact(number: Float) -> Rational:
     """Return the decimal that a float prints as; 1/3 only for the very float that 1/3 gives."""
     decimal = Fraction(str(number))
@@ -63,9 +68,11 @@ def _exact(number: Float) -> Rational:
     )
 
 
-def read(func: AppliedUndef, exprs: Iterable[Basic]) -> tuple[Scope, list[Expr]]:
+def read(
+    func: AppliedUndef, exprs: Iterable[Basic], switches: bool = False
+) -> tuple[Scope, list[Expr]]:
     """Return one scope for all ``exprs``, and each as it reads there. Raises `Unsupported`."""
-    reader = _Reader(func)
+    reader = _Reader(func, switches)
     inside = [reader(e) for e in exprs]
     names, parameters = frozenset(reader._names), tuple(reader.parameters.items())
     return Scope(func, reader.x, reader.jet, parameters, names, reader.digits), inside
@@ -74,8 +81,8 @@ def read(func: AppliedUndef, exprs: Iterable[Basic]) -> tuple[Scope, list[Expr]]
 class _Reader:
     """Collects the parameters and the names that it meets."""
 
-    def __init__(self, func: AppliedUndef) -> None:
-        self.func = func
+    def __init__(self, func: AppliedUndef, switches: bool) -> None:
+        self.func, self.switches = func, switches
         (variable,) = func.args
         self.x = Symbol("x", positive=True) if variable.is_positive else Symbol("x")
         y = Symbol("y", positive=True) if func.is_positive else Symbol("y")
@@ -95,12 +102,16 @@ class _Reader:
         if e.is_Float:
             self.digits = max(self.digits, prec_to_dps(e._prec), sys.float_info.dig)
             return _exact(e)
+        if isinstance(e, Infinite):
+            return e.args[0]
         if not isinstance(e, Expr) or not e.is_commutative or (e.is_Atom and not is_finite(e)):
             raise Unsupported(f"{e} is not a finite scalar")
         if e.is_Symbol:
             return self._parameter(e)
         if e.is_Number or e.is_NumberSymbol or e is S.ImaginaryUnit:
             return e
+        if self.switches and e.has(*self.func.args) and (sided := by_sides(e, self)) is not None:
+            return sided
         if e.is_Pow:
             n = self(e.exp)
             too_fine = n.is_Rational and n.q > ROOT_INDEX

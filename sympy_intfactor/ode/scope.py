@@ -9,11 +9,13 @@ from typing import Any
 from sympy.core import Basic, Dummy, Expr, Symbol
 from sympy.core.function import AppliedUndef, Derivative, Subs
 from sympy.core.relational import Equality
+from sympy.functions import sign
 from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import Arbitrary, has, nodes, outer_integral
 from ..algebra.rounding import with_floats
 from .equation import order_in
+from .switches import Side
 from .symbols import constants_in, variables_of
 from .units import USERS_UNITS, Units
 
@@ -65,6 +67,8 @@ def _rebuild(e: Any, names: dict[Basic, Expr], x: Symbol) -> Basic:
     args = [_rebuild(a, names, x) for a in e.args]
     if isinstance(e, Equality):
         return Equality(*args, evaluate=False)
+    if isinstance(e, Side):
+        return sign(*args)
     if not isinstance(e, Arbitrary):
         return e.func(*args)
     if not any(e.orders):

@@ -13,14 +13,15 @@ from typing import Any, NamedTuple
 
 from sympy.core import Basic, Expr, Mul, Rational, S, Symbol, Tuple
 from sympy.core.relational import Equality
-from sympy.functions import Abs, Heaviside, Max, Min, Piecewise, sign
+from sympy.functions import Piecewise
 from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import Arbitrary, has, nodes, size
 from ..algebra.field import normal
 from ..algebra.landmarks import magnitude
 from ..limits import ORIGINS_TRIED, TAME_DECADES, TAME_SCALE, UNIT_WEIGHTS
-from .condition import Condition
+from .condition import Condition, ValueAt
+from .switches import Side
 
 # The logarithm of a size: its part from numbers, and its degrees in the units of x and of y.
 Size = tuple[float, float, float]
@@ -65,7 +66,12 @@ class Units(NamedTuple):
     def condition(self, condition: Condition) -> Condition:
         origin, unit = self.of_derivative(condition.order)
         point = (condition.point - self.x_origin) / self.x_unit
-        return Condition(condition.order, point, (condition.value - origin) / unit)
+        value = condition.value.replace(ValueAt, self._value_at)
+        return Condition(condition.order, point, (value - origin) / unit)
+
+    def _value_at(self, order: Expr, point: Expr) -> Expr:
+        origin, unit = self.of_derivative(int(order))
+        return origin + unit * ValueAt(order, (point - self.x_origin) / self.x_unit)
 
 
 USERS_UNITS = Units()
@@ -170,9 +176,9 @@ def _decades(
             return _combined(known, 1) if len(known) == len(parts) else None
         if e.is_Pow and e.exp.is_Rational:
             return parts[0] and _combined(known[:1], float(e.exp))
-        if isinstance(e, (Abs, Max, Min)):
-            return known[0] if known else None
-        if not isinstance(e, (sign, Heaviside)):
+        if isinstance(e, ValueAt):
+            return 0, -int(e.args[0]), 1
+        if not isinstance(e, Side):
             for part in known:
                 compare(for_arguments, part, one)
         return one

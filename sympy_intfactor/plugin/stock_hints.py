@@ -58,7 +58,10 @@ def checked_stock_answer(call: Call, seconds: float) -> Any:
     kept = [answer for answer in listed(general) if _may_hold(answer, call)]
     if not kept:
         raise NotImplementedError(f"The answer of SymPy's {call.hint} does not pass the check")
-    return bounded(seconds, "solve_ics", lambda: fitted(unlisted(kept), call))
+    found = bounded(seconds, "solve_ics", lambda: fitted(unlisted(kept), call))
+    if found == []:
+        raise NotImplementedError(f"No answer of SymPy's {call.hint} can be fitted to ics")
+    return found
 
 
 def other_branches(call: Call, found: list[Equality]) -> list[Equality]:

@@ -99,7 +99,8 @@ def as_inversion(relation: Relation, x: Symbol, y: Symbol) -> Inversion | None:
     if has(f, x, y) or f.has(Integral, Arbitrary) or not radicals(f, u) or size(f) > ELLIPTIC_NODES:
         return None
     z = fresh("z", *relation)
-    times = isolate(*(side.xreplace({integrals[0]: z}) for side in relation), z)
+    lhs, rhs = (side.xreplace({integrals[0]: z}) for side in relation)
+    times = isolate(lhs, rhs, z)
     if len(times) != 1 or has(times[0], y):
         return None
     return Inversion(ends[-1], times[0], normal(f**-2), u)

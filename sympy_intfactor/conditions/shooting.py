@@ -1,0 +1,124 @@
+"""Find every value of one unknown at a start for which a condition elsewhere holds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from functools import cache
+from itertools import chain
+from math import inf, isfinite, isnan
+from typing import NamedTuple
+
+from mpmath import fp
+
+from ..algebra.floats import NO_FLOAT
+from ..limits import (
+    BRACKET_STEPS,
+    FINE_ACCURACY,
+    MOST_ROOTS,
+    ROOT_AGREEMENT,
+    SCAN_ACCURACY,
+    SCAN_GROWTH,
+    SCAN_RANGE,
+    SCAN_SPLITS,
+    TAME_SCALE,
+)
+
+
+class Shot(NamedTuple):
+    """``miss`` is infinite where the solution ends on the way, and nan where it was given up."""
+
+    value: float
+    miss: float
+    turns: int
+
+
+class Roots(NamedTuple):
+    values: list[float]
+    is_complete: bool
+
+
+Aim = Callable[[float, tuple[int, float]], Shot]
+
+
+def find_roots(aim: Aim, scale: float) -> Roots:
+    """Scan outwards from zero, on both sides in step, so that the smallest roots come first."""
+    first, last = (scale * factor for factor in SCAN_RANGE)
+    centre = aim(0.0, SCAN_ACCURACY)
+    scans = {side: [aim(-side * first, SCAN_ACCURACY), centre] for side in (1, -1)}
+    found = [0.0] if centre.miss == 0 else []
+    value = first
+    while value < last and len(found) <= MOST_ROOTS:
+        for side, shots in scans.items():
+            if not isnan(shots[-1].miss) or shots[-1] is centre:
+                for shot in _between(aim, shots[-1], aim(side * value, SCAN_ACCURACY), SCAN_SPLITS):
+                    shots.append(shot)
+                    found += [r for r in _roots_among(aim, *shots[-3:]) if not is_among(r, found)]
+        # Where all shots blow up, longer strides lose nothing.
+        is_blind = not any(isfinite(s.miss) for shots in scans.values() for s in shots[-2:])
+        value = value * SCAN_GROWTH ** (3 if is_blind else 1) + first
+    leaving = all(abs(shots[-1].miss) >= abs(shots[-2].miss) for shots in scans.values())
+    return Roots(sorted(found, key=abs)[:MOST_ROOTS], leaving and len(found) <= MOST_ROOTS)
+
+
+def is_among(value: float, values: Iterable[float]) -> bool:
+    return any(abs(value - other) <= ROOT_AGREEMENT**0.5 * abs(other) for other in values)
+
+
+def _between(aim: Aim, a: Shot, b: Shot, splits: int) -> Iterator[Shot]:
+    """Yield shots up to ``b``, so close together that at most one root can hide between two."""
+    if splits and isfinite(a.miss) and isfinite(b.miss) and abs(a.turns - b.turns) > 1:
+        middle = aim((a.value + b.value) / 2, SCAN_ACCURACY)
+        yield from _between(aim, a, middle, splits - 1)
+        yield from _between(aim, middle, b, splits - 1)
+    else:
+        yield b
+
+
+def _roots_among(aim: Aim, a: Shot, b: Shot, c: Shot) -> Iterator[float]:
+    if c.miss == 0:
+        yield c.value
+    elif b.miss * c.miss < 0:
+        yield from _bracketed(aim, b, c)
+    elif a.miss * b.miss > 0 < b.miss * c.miss and abs(b.miss) < min(abs(a.miss), abs(c.miss)):
+        # Two roots may lie close together, at a fold. Go downhill until the sign changes.
+        for _ in range(BRACKET_STEPS // 2):
+            if abs(a.miss - b.miss) + abs(c.miss - b.miss) < abs(b.miss) / 2:
+                return
+            a, c = (a, c) if abs(c.value - b.value) > abs(a.value - b.value) else (c, a)
+            new = aim((2 * b.value + c.value) / 3, SCAN_ACCURACY)
+            if new.miss * b.miss < 0:
+                yield from chain(_bracketed(aim, b, new), _bracketed(aim, new, c))
+                return
+            a, b, c = (b, new, c) if abs(new.miss) < abs(b.miss) else (a, b, new)
+
+
+def _bracketed(aim: Aim, a: Shot, b: Shot) -> Iterator[float]:
+    """Yield the root between two shots of opposite signs, unless the change is a pole."""
+    for _ in range(BRACKET_STEPS):
+        if (
+            isfinite(a.miss)
+            and isfinite(b.miss)
+            and abs(a.value - b.value) * TAME_SCALE < abs(a.value + b.value)
+        ):
+            break
+        middle = aim((a.value + b.value) / 2, SCAN_ACCURACY)
+        if isnan(middle.miss):
+            return
+        a, b = (a, middle) if middle.miss * a.miss <= 0 else (middle, b)
+    scale = max(abs(a.miss), abs(b.miss))
+    if scale == inf or not scale:
+        return
+    # The rough shots may put a root at an end of the bracket on the wrong side of it.
+    margin = (b.value - a.value) / TAME_SCALE**2
+    ends, unit = (a.value - margin, b.value + margin), max(abs(a.value), abs(b.value))
+
+    @cache
+    def miss(t: float) -> float:
+        return aim(t * unit, FINE_ACCURACY).miss / scale
+
+    with suppress(*NO_FLOAT):
+        bracket = [end / unit for end in ends]
+        root = fp.findroot(miss, bracket, solver="anderson", tol=FINE_ACCURACY[1], verify=False)
+        if abs(miss(root)) < ROOT_AGREEMENT:
+            yield root * unit

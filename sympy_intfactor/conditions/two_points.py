@@ -1,0 +1,246 @@
+"""Conditions at two points, with numbers for data.
+
+One value is unknown at the end that has more conditions. Each value that meets the other
+condition makes an initial value problem, and its closed form is the answer.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import islice, product
+from math import copysign, inf, nan
+
+from mpmath import fp
+from sympy.core import Add, Expr, Rational, S, Symbol, Tuple
+from sympy.functions import Piecewise, log
+from sympy.integrals.integrals import Integral
+
+from ..algebra.calculus import Arbitrary, diff, is_finite, nodes, symbols_of
+from ..algebra.evaluation import Point, context
+from ..algebra.floats import NO_FLOAT, in_floats
+from ..algebra.forms import at, coefficients
+from ..algebra.isolation import isolate
+from ..answers.forms import regroup
+from ..finishing.candidates import Through
+from ..integration.substitution import kernels_of
+from ..limits import (
+    APPROACH,
+    MOST_ROOTS,
+    RECOGNISED_HEIGHT,
+    ROOT_AGREEMENT,
+    ROUNDING,
+    TAME_SCALE,
+    TooHard,
+)
+from ..ode.condition import Condition, ValueAt
+from ..ode.equation import Equation
+from ..ode.outcome import Cause, Outcome, Solution
+from ..ode.problem import Problem
+from ..ode.relation import Relation
+from ..ode.symbols import constants_in
+from .boundary import Fit
+from .flow import Flow
+from .shooting import Aim, Shot, find_roots, is_among
+
+
+@dataclass(frozen=True)
+class Shooting:
+    """``start`` gives the whole state in terms of ``unknown``, and ``target`` is left to meet."""
+
+    problem: Problem
+    start: Mapping[Symbol, Expr]
+    unknown: Symbol
+    target: Condition
+
+    @staticmethod
+    def of(problem: Problem) -> Shooting | None:
+        conditions, x, jet = problem.conditions, problem.x, problem.jet[:-1]
+        data = Tuple(*(e for c in conditions for e in c[1:]))
+        is_numerical = symbols_of(Tuple(problem.expr, data)) <= {x, *problem.jet}
+        if len(conditions) != len(jet) or not is_numerical or not is_finite(data):
+            return None
+        if Tuple(problem.expr, data).has(Arbitrary, Integral, S.ImaginaryUnit):
+            return None
+        found = []
+        for target in reversed(conditions):
+            rest = [c for c in conditions if c is not target]
+            missing = [k for k in range(len(jet)) if k not in {c.order for c in rest}]
+            point = rest[0].point
+            if len(missing) == 1 and point != target.point and all(c.point == point for c in rest):
+                own = {ValueAt(k, point): v for k, v in enumerate(jet)}
+                given = {jet[c.order]: c.value.xreplace(own) for c in rest}
+                state = {v: given.get(v, v).xreplace(given) for v in jet}
+                if not Tuple(*state.values()).has(ValueAt, *given):
+                    found.append(Shooting(problem, {x: point, **state}, jet[missing[0]], target))
+        # A shot cannot end at a singular point, but it can start beside one.
+        return min(found, key=lambda s: (s.ends_at_a_pole(), s.start[x]), default=None)
+
+    def ends_at_a_pole(self) -> bool:
+        order, point, value = self.target
+        end = {
+            self.problem.x: point,
+            **({} if value.has(ValueAt) else {self.problem.jet[order]: value}),
+        }
+        return any(at(e.phi, end) is None for e in self.problem.equations)
+
+    def with_value(self, value: Expr) -> dict[Symbol, Expr]:
+        return {v: e.xreplace({self.unknown: value}) for v, e in self.start.items()}
+
+    def scale(self) -> float:
+        """Return the size that the data suggest for the unknown."""
+        length = abs(self.target.point - self.start[self.problem.x])
+        sizes = (
+            abs(c.value) * length**c.order
+            for c in self.problem.conditions
+            if not c.value.has(ValueAt)
+        )
+        height = max((float(e) for e in sizes), default=0) or 1  # 1 is the natural unit.
+        return height / float(length) ** self.problem.jet.index(self.unknown)
+
+    def aim(self, equation: Equation) -> Aim:
+        jet, point, (order, end, value) = equation.jet, Point(0), self.target
+        flow, begin = Flow.of(equation, point), self.start[equation.x]
+        last = [Symbol(f"end{k}") for k in range(len(jet))]
+        known = {ValueAt(k, end): v for k, v in enumerate(last)}
+        known |= {ValueAt(k, begin): self.start[v] for k, v in enumerate(jet)}
+        wanted = (
+            last[order]
+            if order < len(jet)
+            else equation.phi.xreplace({equation.x: end, **dict(zip(jet, last))})
+        )
+        miss = in_floats([wanted - value.xreplace(known)], [self.unknown, *last], point)
+        first_state = in_floats([self.start[v] for v in jet], [self.unknown], point)
+        a, b = float(begin), float(end)
+
+        def shoot(unknown: float, accuracy: tuple[int, float]) -> Shot:
+            with suppress(*NO_FLOAT, TypeError):  # A complex start has no float.
+                x, state = a, [float(v) for v in first_state((unknown,))]
+                x = flow.beside(x, state, b - a)
+                turns = 0
+                for x_new, new in flow.path(x, state, b, accuracy):
+                    turns += state[1] * new[1] < 0
+                    x, state = x_new, new
+                gap = miss((unknown, *state))[0].real
+                if x == b:
+                    return Shot(unknown, gap, turns)
+                return Shot(unknown, nan if turns > MOST_ROOTS else copysign(inf, gap), turns)
+            return Shot(unknown, nan, 0)
+
+        return shoot
+
+
+def between_points(shooting: Shooting, exact: Sequence[Relation], through: Through) -> Outcome:
+    """Return every real solution that is regular between the points. ``exact`` ones may be."""
+    problem, outcome = shooting.problem, Outcome()
+    is_complete, order = True, problem.jet.index(shooting.unknown)
+    values: dict[float, Expr] = {}
+    for relation in exact:
+        with suppress(TooHard):
+            if relation.is_explicit(problem.jet[0]) and not constants_in(*relation):
+                value = diff(relation.rhs, *[problem.x] * order)
+                if (first := at(value, {problem.x: shooting.start[problem.x]})) is not None:
+                    values[float(Point(0)(first).real)] = first
+    found: list[float] = []
+    for equation in problem.equations:
+        roots = find_roots(shooting.aim(equation), shooting.scale())
+        found += [r for r in roots.values if not is_among(r, found)]
+        is_complete &= roots.is_complete
+    for root in found:
+        known = [e for value, e in values.items() if is_among(root, [value])]
+        outcome += _solution(shooting, root, known, through)
+    if len(found) >= MOST_ROOTS and not is_complete:
+        return outcome + Outcome.failed(
+            Cause.INCOMPLETE,
+            f"These are the {len(found)} simplest solutions, and there may be more",
+        )
+    if found:
+        return outcome
+    if is_complete and not shooting.ends_at_a_pole():
+        return Outcome.failed(
+            Cause.CONTRADICTION, "no real solution from one point reaches the other"
+        )
+    return Outcome.failed(
+        Cause.UNFITTED, "A search found no solution, and cannot tell that there is none"
+    )
+
+
+def _solution(shooting: Shooting, root: float, known: Sequence[Expr], through: Through) -> Outcome:
+    """Solve from the exact value of a root, if one is known or can be guessed and proved."""
+    problem = shooting.problem
+    fit = Fit(problem.expr, problem.x, problem.jet, [shooting.target])
+    for value in [*known[:1], *islice(_guesses(root, shooting.scale()), 1)]:
+        outcome = through(shooting.with_value(value))
+        if value in known or (outcome.relations and any(map(fit.is_met_by, outcome.relations))):
+            return _towards(outcome, shooting)
+    decimal = Rational(*Fraction(f"{root:.{sys.float_info.dig}g}").as_integer_ratio())
+    outcome = _towards(through(shooting.with_value(decimal)), shooting).marked(is_rounded=True)
+    length = abs(shooting.target.point - shooting.start[problem.x])
+    solutions = (
+        replace(s, relation=_without_noise(s.relation, problem.x, length))
+        for s in outcome.solutions
+    )
+    return replace(outcome, solutions=tuple(solutions))
+
+
+def _without_noise(relation: Relation, x: Symbol, length: Expr) -> Relation:
+    """Drop a shift of x that is below the accuracy of the root, as in cosh(x - 3e-16)."""
+    clean = {}
+    for e in nodes(relation.rhs):
+        line = e.is_Add and symbols_of(e) == {x} and not kernels_of(e, x) and coefficients(e, x, 1)
+        if (
+            line
+            and line[1] != 0
+            and abs(Point(0)(line[0] / line[1] / length)) < ROOT_AGREEMENT * APPROACH
+        ):
+            clean[e] = regroup(line[1]) * x
+    return Relation(relation.lhs, relation.rhs.xreplace(clean))
+
+
+def _towards(outcome: Outcome, shooting: Shooting) -> Outcome:
+    """Of the branches through a start, keep those that reach the other point."""
+    problem, (order, end, value) = shooting.problem, shooting.target
+
+    def reaches(solution: Solution) -> bool:
+        (lhs, rhs), (low, high) = solution.relation, solution.interval
+        if lhs != problem.jet[0] or rhs.has(Piecewise, Integral) or value.has(ValueAt):
+            return True
+        there = Point(0).moved({problem.x: Point(0)(end)})
+        gap = abs(there(diff(rhs, *[problem.x] * order) - value))
+        span = abs(end - shooting.start[problem.x]) ** (problem.jet.index(shooting.unknown) - order)
+        return bool(low <= end <= high) and gap <= ROOT_AGREEMENT**0.5 * shooting.scale() * float(
+            span
+        )
+
+    kept = replace(outcome, solutions=tuple(filter(reaches, outcome.solutions)))
+    if outcome.solutions and not kept.solutions:
+        return Outcome.failed(
+            Cause.UNFITTED,
+            "A solution exists, but no formula was found that holds between the points",
+        )
+    return kept
+
+
+def _guesses(root: float, scale: float) -> Iterator[Expr]:
+    """Yield simple numbers that agree with ``root``: quadratic surds, times pi, or logarithms."""
+    if abs(root) <= ROOT_AGREEMENT * scale:
+        yield S.Zero
+    z = Symbol("z")
+    forms: list[tuple[float, Callable[[Expr], Expr]]] = [
+        (root, lambda e: e),
+        (root / fp.pi, lambda e: S.Pi * e),
+    ]
+    forms += [(fp.exp(root), log)] if abs(root) < TAME_SCALE else []
+    mp = context()
+    for degree, (number, back) in product((1, 2), forms):
+        with mp.workprec(sys.float_info.mant_dig):
+            found = number and mp.findpoly(
+                number, degree, maxcoeff=RECOGNISED_HEIGHT, tol=ROUNDING * TAME_SCALE**2
+            )
+        polynomial = Add(*(int(c) * z**k for k, c in enumerate(reversed(found or ()))))
+        for guess in map(back, isolate(polynomial, S.Zero, z)):
+            if guess.is_real and abs(float(guess) - root) <= ROOT_AGREEMENT * abs(root):
+                yield guess
