@@ -1,107 +1,302 @@
-"""The elliptic functions of Jacobi and Weierstrass. Pickles name this module."""
+"""The elliptic functions of Jacobi and Weierstrass. Pickles name this module.
+
+The notation is that of the DLMF, chapters 22 and 23, but with the parameter m = k**2.
+"""
 
 from __future__ import annotations
 
-from sympy import Expr, Function, S
+from typing import Any
+
+import sympy
+from sympy import (
+    Add,
+    Dummy,
+    Expr,
+    Float,
+    Integral,
+    S,
+    Symbol,
+    atan,
+    cos,
+    cosh,
+    exp,
+    sin,
+    sqrt,
+    tanh,
+)
 from sympy.core.function import ArgumentIndexError
 
 from . import numerics
+from .base import EllipticFunction
+from .squares import WithSquare
 
 
-class _Elliptic(Function):
-    def _eval_evalf(self, prec: int) -> Expr | None:
-        try:
-            args = [arg._to_mpmath(2 * prec + 20) for arg in self.args]
-        except ValueError:
-            return None
-        family = numerics.jacobi if len(args) == 2 else numerics.weierstrass
-        return Expr._from_mpmath(family(numerics.context("evalf", prec), *args)[self._index], prec)
+def _equals(e: Expr, number: int) -> bool:
+    """Compare without asking for assumptions, which is slow on a long argument."""
+    return bool(e.is_Number and (e - number).is_zero)
+
+
+class _Jacobi(EllipticFunction):
+    _family = staticmethod(numerics.jacobi)
+    _separators = r"\middle| ", "|"
+    _odd: bool
+
+    @staticmethod
+    def _circular(z: Expr) -> Expr:
+        """Return the function for m = 0."""
+        raise NotImplementedError
+
+    @staticmethod
+    def _hyperbolic(z: Expr) -> Expr:
+        """Return the function for m = 1."""
+        return 1 / cosh(z)
+
+    @staticmethod
+    def _derivatives(sn: Expr, cn: Expr, dn: Expr, m: Expr, area: Expr) -> tuple[Expr, Expr]:
+        """Return the derivative by z, and 2 (1 - m) times that by m. The area is under cn**2."""
+        raise NotImplementedError
+
+    @classmethod
+    def eval(cls, z: Expr, m: Expr) -> Expr | None:
+        if z is S.NaN or m is S.NaN:
+            return S.NaN
+        if _equals(z, 0) or _equals(m, 0):
+            return cls._circular(z)
+        if _equals(m, 1):
+            return cls._hyperbolic(z)
+        if z.could_extract_minus_sign():
+            return -cls(-z, m) if cls._odd else cls(-z, m)
+        return None
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        z, m = self.args
+        values = jacobi_sn(z, m), jacobi_cn(z, m), jacobi_dn(z, m)
+        if argindex == 1:
+            return self._derivatives(*values, m, S.Zero)[0]
+        if argindex == 2:
+            # The usual formula, with elliptic_e(am, m), is wrong once am turns back for m > 1.
+            t = Dummy("t")
+            area = Integral(jacobi_cn(t, m) ** 2, (t, 0, z))
+            return self._derivatives(*values, m, area)[1] / (2 * (1 - m))
+        raise ArgumentIndexError(self, argindex)
+
+    def _degeneracy(self) -> tuple[Expr, Expr]:
+        return S.One, self.args[1]
+
+    def _eval_is_finite(self) -> bool | None:
+        return self._eval_is_extended_real()
+
+
+class jacobi_sn(_Jacobi):
+    """Jacobi's elliptic sine sn(z | m), with the parameter m = k**2.
+
+    It solves y'**2 = (1 - y**2) (1 - m y**2), with y(0) = 0 and y'(0) = 1.
+
+    >>> from sympy import S, symbols
+    >>> from sympy_intfactor import jacobi_sn
+    >>> z, m = symbols("z m")
+    >>> jacobi_sn(z, m).diff(z)
+    jacobi_cn(z, m)*jacobi_dn(z, m)
+    >>> jacobi_sn(z, 0), jacobi_sn(z, 1)
+    (sin(z), tanh(z))
+    >>> jacobi_sn(1, S.Half).evalf(20)
+    0.80300182489564388764
+    """
+
+    _index, _odd, _names = 0, True, (r"\operatorname{sn}", "sn", "sn")
+
+    @staticmethod
+    def _circular(z: Expr) -> Expr:
+        return sin(z)
+
+    @staticmethod
+    def _hyperbolic(z: Expr) -> Expr:
+        return tanh(z)
+
+    @staticmethod
+    def _derivatives(sn: Expr, cn: Expr, dn: Expr, m: Expr, area: Expr) -> tuple[Expr, Expr]:
+        return cn * dn, cn * (sn * cn - dn * area)
+
+    def _eval_rewrite(self, rule: Any, args: tuple[Expr, ...], **hints: Any) -> Expr | None:
+        if rule is exp:
+            return sin(jacobi_am(*args)).rewrite(exp)
+        return sin(jacobi_am(*args)) if rule in (sin, cos, jacobi_am) else None
+
+
+class jacobi_cn(_Jacobi):
+    """Jacobi's elliptic cosine cn(z | m), with cn(0 | m) = 1 and sn**2 + cn**2 = 1.
+
+    >>> from sympy import simplify, symbols
+    >>> from sympy_intfactor import jacobi_cn, jacobi_sn
+    >>> z, m = symbols("z m")
+    >>> simplify(jacobi_sn(z, m)**2 + jacobi_cn(z, m)**2)
+    1
+    """
+
+    _index, _odd, _names = 1, False, (r"\operatorname{cn}", "cn", "cn")
+
+    @staticmethod
+    def _circular(z: Expr) -> Expr:
+        return cos(z)
+
+    @staticmethod
+    def _derivatives(sn: Expr, cn: Expr, dn: Expr, m: Expr, area: Expr) -> tuple[Expr, Expr]:
+        return -sn * dn, -sn * (sn * cn - dn * area)
+
+    def _square(self) -> Expr:
+        return 1 - jacobi_sn(*self.args) ** 2
+
+    def _eval_rewrite(self, rule: Any, args: tuple[Expr, ...], **hints: Any) -> Expr | None:
+        if rule is exp:
+            return cos(jacobi_am(*args)).rewrite(exp)
+        return cos(jacobi_am(*args)) if rule in (sin, cos, jacobi_am) else None
+
+
+class jacobi_dn(_Jacobi):
+    """Jacobi's delta amplitude dn(z | m), with dn(0 | m) = 1 and dn**2 + m sn**2 = 1.
+
+    >>> from sympy import symbols
+    >>> from sympy_intfactor import jacobi_dn
+    >>> z, m = symbols("z m")
+    >>> jacobi_dn(z, m).series(z, 0, 4)
+    1 - m*z**2/2 + O(z**4)
+    """
+
+    _index, _odd, _names = 2, False, (r"\operatorname{dn}", "dn", "dn")
+
+    @staticmethod
+    def _circular(z: Expr) -> Expr:
+        return S.One
+
+    @staticmethod
+    def _derivatives(sn: Expr, cn: Expr, dn: Expr, m: Expr, area: Expr) -> tuple[Expr, Expr]:
+        return -m * sn * cn, sn * (m * cn * area - sn * dn)
+
+    def _square(self) -> Expr:
+        return 1 - self.args[1] * jacobi_sn(*self.args) ** 2
+
+    def _eval_rewrite(self, rule: Any, args: tuple[Expr, ...], **hints: Any) -> Expr | None:
+        # checkodesol rewrites to exp before it simplifies, and dn**2 has to follow sn there.
+        return WithSquare(self, self._square().rewrite(exp)) if rule is exp else None
+
+
+class jacobi_am(_Jacobi):
+    """Jacobi's amplitude am(z | m): the integral of dn from 0 to z, and the angle of (cn, sn).
+
+    For real z it is continuous. It grows without bound if m < 1, and oscillates if m > 1.
+    For complex z it has branch points at the poles of dn, and jumps by 2 pi on cuts that lead
+    from them away from the real axis.
+
+    >>> from sympy_intfactor import jacobi_am
+    >>> jacobi_am(10, -1).evalf(5), jacobi_am(10, 4).evalf(5)
+    (12.059, -0.11351)
+    """
+
+    _index, _odd, _names = 3, True, (r"\operatorname{am}", "am", "am")
+
+    @staticmethod
+    def _circular(z: Expr) -> Expr:
+        return z
+
+    @staticmethod
+    def _hyperbolic(z: Expr) -> Expr:
+        return 2 * atan(tanh(z / 2))
+
+    @staticmethod
+    def _derivatives(sn: Expr, cn: Expr, dn: Expr, m: Expr, area: Expr) -> tuple[Expr, Expr]:
+        return dn, sn * cn - dn * area
+
+    def _eval_derivative_n_times(self, x: Expr, n: Any) -> Expr | None:
+        # With sin(am) for sn, the second derivative is the pendulum's equation as it stands.
+        derivative = super()._eval_derivative_n_times(x, n)
+        if derivative is None or n == 1:
+            return derivative
+        sn, cn = jacobi_sn(*self.args), jacobi_cn(*self.args)
+        return derivative.xreplace({sn: sin(self), cn: cos(self)})
+
+    def _eval_conjugate(self) -> Expr | None:
+        return self if self.is_extended_real else None  # The rule fails on the cuts.
+
+
+class _Weierstrass(EllipticFunction):
+    _family = staticmethod(numerics.weierstrass)
+    _separators = "; ", "; "
+
+    @classmethod
+    def eval(cls, z: Expr, g2: Expr, g3: Expr) -> Expr | None:
+        if S.NaN in (z, g2, g3):
+            return S.NaN
+        if _equals(z, 0):
+            return S.ComplexInfinity
+        if _equals(g2, 0) and _equals(g3, 0):
+            return -2 / z**3 if cls._index else 1 / z**2
+        # A sum would have to be expanded, and floats may cancel by rounding alone.
+        if not any(g.is_Add or g.has(Float) for g in (g2, g3)) and g2**3 == 27 * g3**2:
+            H = 9 * g3 / (2 * g2)
+            angle = sqrt(H) * z
+            if cls._index:
+                return -2 * H * sqrt(H) * cos(angle) / sin(angle) ** 3
+            return H / sin(angle) ** 2 - H / 3
+        if z.could_extract_minus_sign():
+            return (-1) ** cls._index * cls(-z, g2, g3)
+        return None
+
+    def _degeneracy(self) -> tuple[Expr, Expr]:
+        return self.args[1] ** 3, 27 * self.args[2] ** 2
+
+    def _laurent(self, t: Symbol, n: int) -> Expr:
+        _, g2, g3 = self.args
+        c = {2: g2 / 20, 3: g3 / 28}  # DLMF 23.9.5
+        for k in range(4, n // 2 + 2):
+            c[k] = 3 * Add(*(c[j] * c[k - j] for j in range(2, k - 1))) / ((2 * k + 1) * (k - 3))
+        terms = (c[k] * t ** (2 * k - 2) for k in c if 2 * k - 2 < n + self._index)
+        return Add(1 / t**2, *terms).diff(t, self._index)
+
+
+class weierstrass_p(_Weierstrass):
+    """Weierstrass's function p(z; g2, g3), with the invariants g2 and g3.
+
+    It solves y'**2 = 4 y**3 - g2 y - g3, and has a double pole at z = 0.
+
+    >>> from sympy import symbols
+    >>> from sympy_intfactor import weierstrass_p
+    >>> z, g2, g3 = symbols("z g2 g3")
+    >>> weierstrass_p(z, g2, g3).series(z, 0, 4)
+    z**(-2) + g2*z**2/20 + O(z**4)
+    >>> weierstrass_p(z, 12, 8)
+    -1 + 3/sin(sqrt(3)*z)**2
+    """
+
+    _index, _names = 0, (r"\wp", "\N{SCRIPT CAPITAL P}", "P")
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return weierstrass_p_prime(*self.args) if argindex == 1 else super().fdiff(argindex)
+
+
+class weierstrass_p_prime(_Weierstrass):
+    """The derivative by z of Weierstrass's function p(z; g2, g3).
+
+    >>> from sympy import symbols
+    >>> from sympy_intfactor import weierstrass_p_prime
+    >>> z, g2, g3 = symbols("z g2 g3")
+    >>> weierstrass_p_prime(z, g2, g3).diff(z)
+    -g2/2 + 6*weierstrass_p(z, g2, g3)**2
+    """
+
+    _index, _names = 1, (r"\wp'", "\N{SCRIPT CAPITAL P}'", "P'")
 
     def fdiff(self, argindex: int = 1) -> Expr:
         if argindex != 1:
-            raise ArgumentIndexError(self, argindex)
-        return self._slope(*self.args)
+            return super().fdiff(argindex)
+        return 6 * weierstrass_p(*self.args) ** 2 - self.args[1] / 2
+
+    def _square(self) -> Expr:
+        p, (_, g2, g3) = weierstrass_p(*self.args), self.args
+        return 4 * p**3 - g2 * p - g3
 
 
-class jacobi_sn(_Elliptic):
-    """The elliptic function jacobi_sn(z, m)."""
-
-    _index = 0
-
-    @classmethod
-    def eval(cls, z: Expr, m: Expr) -> Expr | None:
-        return S.Zero if z is S.Zero else None
-
-    @staticmethod
-    def _slope(z: Expr, m: Expr) -> Expr:
-        return jacobi_cn(z, m) * jacobi_dn(z, m)
-
-
-class jacobi_cn(_Elliptic):
-    """The elliptic function jacobi_cn(z, m)."""
-
-    _index = 1
-
-    @classmethod
-    def eval(cls, z: Expr, m: Expr) -> Expr | None:
-        return S.One if z is S.Zero else None
-
-    @staticmethod
-    def _slope(z: Expr, m: Expr) -> Expr:
-        return -jacobi_sn(z, m) * jacobi_dn(z, m)
-
-
-class jacobi_dn(_Elliptic):
-    """The elliptic function jacobi_dn(z, m)."""
-
-    _index = 2
-
-    @classmethod
-    def eval(cls, z: Expr, m: Expr) -> Expr | None:
-        return S.One if z is S.Zero else None
-
-    @staticmethod
-    def _slope(z: Expr, m: Expr) -> Expr:
-        return -m * jacobi_sn(z, m) * jacobi_cn(z, m)
-
-
-class jacobi_am(_Elliptic):
-    """The elliptic function jacobi_am(z, m)."""
-
-    _index = 3
-
-    @classmethod
-    def eval(cls, z: Expr, m: Expr) -> Expr | None:
-        return S.Zero if z is S.Zero else None
-
-    @staticmethod
-    def _slope(z: Expr, m: Expr) -> Expr:
-        return jacobi_dn(z, m)
-
-
-class weierstrass_p(_Elliptic):
-    """The elliptic function weierstrass_p(z, g2, g3)."""
-
-    _index = 0
-
-    @classmethod
-    def eval(cls, z: Expr, g2: Expr, g3: Expr) -> Expr | None:
-        return S.ComplexInfinity if z is S.Zero else None
-
-    @staticmethod
-    def _slope(z: Expr, g2: Expr, g3: Expr) -> Expr:
-        return weierstrass_p_prime(z, g2, g3)
-
-
-class weierstrass_p_prime(_Elliptic):
-    """The elliptic function weierstrass_p_prime(z, g2, g3)."""
-
-    _index = 1
-
-    @classmethod
-    def eval(cls, z: Expr, g2: Expr, g3: Expr) -> Expr | None:
-        return S.ComplexInfinity if z is S.Zero else None
-
-    @staticmethod
-    def _slope(z: Expr, g2: Expr, g3: Expr) -> Expr:
-        return 6 * weierstrass_p(z, g2, g3) ** 2 - g2 / 2
+# Where SymPy has one of these functions, with as many arguments, it takes the place of ours.
+for _ours in (*_Jacobi.__subclasses__(), *_Weierstrass.__subclasses__()):
+    _theirs = getattr(sympy, _ours.__name__, None)
+    if _theirs is not None and _theirs.nargs == _ours.nargs:
+        globals()[_ours.__name__] = _theirs

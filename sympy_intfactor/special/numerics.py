@@ -22,7 +22,7 @@ def jacobi(mp: Any, z: Any, m: Any) -> tuple[Any, Any, Any, Any]:
     work, (z, m) = _workspace(mp, z, m)
     if not (work.isfinite(z) and work.isfinite(m)):
         return (mp.nan,) * 4
-    work.prec += max(0, work.mag(z) + max(0, work.mag(m))) if z else 0
+    work.prec += phase_bits(work, z, m)
     sn, cn, dn, mean = _jacobi(work, z, m, 1 - m)
     # am stays within pi/2 of its mean motion, which tells the number of full turns.
     am = _angle(work, sn, cn)
@@ -31,30 +31,39 @@ def jacobi(mp: Any, z: Any, m: Any) -> tuple[Any, Any, Any, Any]:
 
 
 def weierstrass(mp: Any, z: Any, g2: Any, g3: Any) -> tuple[Any, Any]:
-    """Return p and p' of (z; g2, g3), as numbers of the mpmath context ``mp``.
-
-    With a simple root e of 4 t**3 - g2 t - g3 and H**2 = 3 e**2 - g2/4, p is
-    e + H (cn/(sn dn))**2 at (sqrt(H) z | 1/2 - 3 e/(4 H)).
-    """
+    """Return p and p' of (z; g2, g3), as numbers of the mpmath context ``mp``."""
     work, (z, g2, g3) = _workspace(mp, z, g2, g3)
     if not all(map(work.isfinite, (z, g2, g3))):
         return mp.nan, mp.nan
     if not (g2 or g3):
         return _rounded(mp, 1 / z**2), _rounded(mp, -2 / z**3)
-    work.prec += max(0, work.mag(z) + work.mag(g2 * g2 * g2) // 12) if z and g2 else 0
-    work.prec += max(0, work.mag(z) + work.mag(g3) // 6) if z and g3 else 0
-    with work.workprec(3 * work.prec):
-        discriminant = g2**3 - 27 * g3**2
-    e = _simple_root(work, g2, g3, discriminant)
-    H = work.sqrt(3 * e**2 - g2 / 4)
-    # The smaller of m and 1 - m would lose its digits in a difference. Their product does not.
-    m, product = 0.5 - 3 * e / (4 * H), -discriminant / (256 * H**6)
-    m, complement = (m, product / m) if m.real > 0.5 else (product / (1 - m), 1 - m)
+    work.prec += phase_bits(work, z, g2, g3)
+    e, H, m, complement = jacobi_form(work, g2, g3)
     rate = work.sqrt(H)
     sn, cn, dn, _ = _jacobi(work, rate * z, m, complement)
     ratio = cn / (sn * dn)
-    slope = m * (cn / dn) ** 2 - 1 / sn**2
+    slope = -(complement + m * cn**4) / (sn * dn) ** 2
     return _rounded(mp, e + H * ratio**2), _rounded(mp, 2 * H * rate * ratio * slope)
+
+
+def jacobi_form(mp: Any, g2: Any, g3: Any) -> tuple[Any, Any, Any, Any]:
+    """Return e, H, m and 1 - m, with which p is e + H (cn/(sn dn))**2 at (sqrt(H) z | m).
+
+    Here e is a simple root of 4 t**3 - g2 t - g3. All four are real if g2 and g3 are.
+    """
+    with mp.workprec(3 * mp.prec):
+        discriminant = g2**3 - 27 * g3**2
+    e = _simple_root(mp, g2, g3, discriminant)
+    H = mp.sqrt(3 * e**2 - g2 / 4)
+    # The smaller of m and 1 - m would lose its digits in a difference. Their product does not.
+    m, product = 0.5 - 3 * e / (4 * H), -discriminant / (256 * H**6)
+    return (e, H, m, product / m) if m.real > 0.5 else (e, H, product / (1 - m), 1 - m)
+
+
+def phase_bits(mp: Any, z: Any, *parameters: Any) -> int:
+    """Return a bound on the bits that go into counting the periods between 0 and z."""
+    rate = max(mp.mag(1 + abs(v)) for v in parameters) // 2
+    return max(0, mp.mag(z) + rate)
 
 
 def context(role: str, bits: int) -> Any:
