@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         is_exact,
         is_first_integral,
         is_integrating_factor,
+        is_solution,
         parametric_solution,
         reducible_ode,
     )
@@ -40,6 +41,7 @@ __all__ = [
     "is_exact",
     "is_first_integral",
     "is_integrating_factor",
+    "is_solution",
     "jacobi_am",
     "jacobi_cn",
     "jacobi_dn",

@@ -147,6 +147,19 @@ WATCH_SECONDS = 0.05  # Each look at the clock takes the interpreter from the wo
 ELLIPTIC_GUARD_BITS = 20  # Each of the dozen or so Landen steps may round away a bit.
 ELLIPTIC_DOUBLINGS = 5  # A value that still changes at 32 times the precision is a zero or a pole.
 
+# The test of a user's solution.
+JUDGED_POINTS = 60  # Most go unused: they are for answers that are real in a thin region.
+JUDGED_WITNESSES = 6  # Real points enough for both signs of x and of a few constants.
+REMOTE_VALUES = (2.0**-7, 8.0, 200.0, 1e6)  # A root can change its sign far from its landmarks.
+REMOTE_BITS = 800  # Those points are an extra, and not worth slow function values.
+BRANCHES_TRIED = 8  # Three square roots, or two cube roots.
+QUADRATURE_BITS = 48  # A numerical integral only confirms a failure, and more digits are slow.
+MOST_PIECES = 16  # Each piece of a Piecewise is a test of its own.
+
+# Elliptic integrals.
+ELLIPTIC_INTEGRAND_NODES = 80  # A longer integrand gives a form that is worse than the integral.
+ELLIPTIC_POINTS = 32  # Enough for some to fall where the roots of three symbols are real.
+
 LAST_RESORT_SECONDS = 15.0  # Five times what the slowest known ODE takes.
 
 _deadline: ContextVar[tuple[float, float] | None] = ContextVar("deadline", default=None)

@@ -3,6 +3,7 @@
 from ..explanation import Explanation
 from .checking import is_exact, is_first_integral, is_integrating_factor
 from .finding import first_integrals, integrating_factors, reducible_ode
+from .solutions import is_solution
 from .solving import explain, parametric_solution
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "is_exact",
     "is_first_integral",
     "is_integrating_factor",
+    "is_solution",
     "parametric_solution",
     "reducible_ode",
 ]

@@ -38,9 +38,8 @@ def as_unknown(func: Any) -> AppliedUndef:
     return func
 
 
-def as_problem(eq: Any, func: Any, extras: Sequence[Expr] | None = None) -> Problem | Obstacle:
-    """Return an `Obstacle` for an ODE that is valid, but beyond the limits."""
-    expr = as_expression(eq, "eq")
+def unknown_of(expr: Expr, func: Any) -> AppliedUndef:
+    """Return ``func``, or else the one function that ``expr`` differentiates."""
     if func is None:
         candidates = sorted(unknowns(expr), key=str)
         if len(candidates) > 1:
@@ -51,6 +50,13 @@ def as_problem(eq: Any, func: Any, extras: Sequence[Expr] | None = None) -> Prob
     func = as_unknown(func)
     if not any(isinstance(d, Derivative) and d.has(func) for d in nodes(expr)):
         raise ValueError(f"eq is not a differential equation: it holds no derivative of {func}")
+    return func
+
+
+def as_problem(eq: Any, func: Any, extras: Sequence[Expr] | None = None) -> Problem | Obstacle:
+    """Return an `Obstacle` for an ODE that is valid, but beyond the limits."""
+    expr = as_expression(eq, "eq")
+    func = unknown_of(expr, func)
     problem = read_problem(expr, func, extras=None if extras is None else tuple(extras))
     if isinstance(problem, Obstacle) and problem.cause is Cause.NOT_AN_ODE:
         raise ValueError(f"this is not an ordinary differential equation: {problem.text}")
