@@ -36,6 +36,7 @@ from .calculus import diff, fresh, has, is_finite, nodes, split
 from .factored import collect
 from .field import Field, convert, normal
 from .forms import coefficients, involves, power, simplest, square_root, terms_in
+from .probes import is_zero
 
 _INVERSES = {
     exp: lambda w: [log(w)],
@@ -73,6 +74,31 @@ def isolate(
     except TooHard:
         return []
     return list(dict.fromkeys(root for root in roots if is_finite(root)))
+
+
+def fractional_root(lhs: Expr, rhs: Expr, v: Symbol) -> list[Expr]:
+    """Solve (a*v + b)/(c*v + d) = r, with the long parts left whole.
+
+    Only r is repeated, so the root is at most about twice as long as the equation.
+    """
+    if has(rhs, v):
+        lhs, rhs = lhs - rhs, S.Zero
+    while (lhs.is_Add or lhs.is_Mul) and (parts := split(lhs, v, kind=lhs.func))[1] != lhs:
+        lhs, rhs = parts[1], rhs - parts[0] if lhs.is_Add else rhs / parts[0]
+    lines = [_line(e, v) for e in lhs.as_numer_denom()] if has(lhs, v) else [None]
+    if lines[0] is None or lines[1] is None:
+        return []
+    (b, a), (d, c) = lines[0], lines[1]
+    root = (d * rhs - b) / (a - c * rhs)
+    return [root] if is_finite(root) and not is_zero(a * d - b * c) else []
+
+
+def _line(e: Expr, v: Symbol) -> tuple[Expr, Expr] | None:
+    """Return (b, a) if ``e`` is written as b + a*v."""
+    terms = linear_terms(e, v)
+    if any(t not in (1, v) for _, t in terms):
+        return None
+    return Add(*(c for c, t in terms if t == 1)), Add(*(c for c, t in terms if t == v))
 
 
 def is_unwieldy(e: Expr) -> bool:

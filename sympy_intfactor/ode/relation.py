@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sympy.core import Add, Expr, Symbol
 
 from ..algebra.calculus import has, size, split
-from ..algebra.isolation import isolate
+from ..algebra.isolation import fractional_root, isolate
 from ..limits import EXPLICIT_GROWTH, MOST_BRANCHES
 
 
@@ -34,6 +34,6 @@ class Relation(NamedTuple):
         length = size(self.lhs) + size(self.rhs)
         factor, allowance, most = EXPLICIT_GROWTH
         longest = length + min(factor * length + allowance, most)
-        return (
-            roots if len(roots) <= MOST_BRANCHES and all(size(r) <= longest for r in roots) else []
-        )
+        if roots and len(roots) <= MOST_BRANCHES and all(size(r) <= longest for r in roots):
+            return roots
+        return fractional_root(self.lhs, self.rhs, y)
