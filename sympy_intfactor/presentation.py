@@ -9,14 +9,17 @@ from collections.abc import Iterable
 from sympy.core import S
 from sympy.core.relational import Equality
 from sympy.functions import Piecewise
+from sympy.integrals.integrals import Integral
 from sympy.logic.boolalg import And
 
 from .algebra.calculus import is_finite
 from .conditions.digits import fitting_floats
 from .errors import OnlyReducedError, ReducedOrderWarning
+from .integration.elliptic import with_elliptic_integrals
 from .ode.outcome import Cause, Obstacle, Outcome
 from .ode.problem import Problem
 from .ode.relation import Relation
+from .ode.symbols import constants_in
 from .steps import Step, logger
 
 
@@ -42,7 +45,9 @@ def answers(outcome: Outcome, problem: Problem) -> list[Equality]:
     found = []
     for solution in outcome.solutions:
         if solution.abscissa is None:
-            (lhs, rhs), digits = fitting_floats(solution.relation, problem)
+            (lhs, rhs), digits = fitting_floats(
+                _in_closed_form(solution.relation, outcome), problem
+            )
             low, high = solution.interval
             holds = [v > 0 for v in solution.positive]
             holds += [problem.x >= low] if is_finite(low) else []
@@ -50,6 +55,19 @@ def answers(outcome: Outcome, problem: Problem) -> list[Equality]:
             rhs = Piecewise((rhs, And(*holds)), (S.NaN, True))
             found.append(problem.scope.restore(Equality(lhs, rhs, evaluate=False), digits))
     return found
+
+
+def _in_closed_form(relation: Relation, outcome: Outcome) -> Relation:
+    """Write F and E in an implicit answer. An explicit one must stay fit for ``lambdify``."""
+    if outcome.keeps_integrals or relation.is_explicit(relation.lhs):
+        return relation
+    twins = [r for r in outcome.relations if r.lhs == relation.lhs]
+    is_paired = isinstance(relation.lhs, Integral) and any(
+        constants_in(r.rhs) and not (r.rhs + relation.rhs).free_symbols - {*constants_in(r.rhs)}
+        for r in twins
+    )
+    lhs = with_elliptic_integrals(relation.lhs, either_sign=is_paired)
+    return Relation(lhs, with_elliptic_integrals(relation.rhs))
 
 
 def equations(relations: Iterable[Relation], problem: Problem) -> list[Equality]:

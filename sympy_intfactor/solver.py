@@ -88,7 +88,9 @@ def confirms(answer: Equality, eq: Expr, func: AppliedUndef) -> bool:
 
 def solve(problem: Problem, options: Options) -> Outcome:
     outcome = within_limits(partial(_solve, problem, options))
-    return Outcome(obstacles=(outcome,)) if isinstance(outcome, Obstacle) else outcome
+    if isinstance(outcome, Obstacle):
+        return Outcome(obstacles=(outcome,))
+    return replace(outcome, keeps_integrals=not (options.explicit and options.evaluate))
 
 
 def _solve(problem: Problem, options: Options) -> Outcome:

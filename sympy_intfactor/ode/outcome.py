@@ -67,6 +67,7 @@ class Outcome:
     reductions: tuple[Relation, ...] = ()
     obstacles: tuple[Obstacle, ...] = ()
     steps: tuple[Step, ...] = ()
+    keeps_integrals: bool = False  # as the options asked; the driver sets it last
 
     @staticmethod
     def of(relations: Iterable[Relation]) -> Outcome:
