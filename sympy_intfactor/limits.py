@@ -149,6 +149,7 @@ ELLIPTIC_DOUBLINGS = 5  # A value that still changes at 32 times the precision i
 
 # The test of a user's solution.
 JUDGED_POINTS = 60  # Most go unused: they are for answers that are real in a thin region.
+JUDGED_INTEGRAND_NODES = 30  # The search for a closed form of a longer one can take seconds.
 JUDGED_WITNESSES = 6  # Real points enough for both signs of x and of a few constants.
 REMOTE_VALUES = (2.0**-7, 8.0, 200.0, 1e6)  # A root can change its sign far from its landmarks.
 REMOTE_BITS = 800  # Those points are an extra, and not worth slow function values.

@@ -10,7 +10,7 @@ from itertools import islice, product
 from typing import Any
 
 from sympy.core import Expr, Pow, Rational, S, Symbol, Tuple
-from sympy.functions import elliptic_e, elliptic_f, exp
+from sympy.functions import exp
 from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import (
@@ -20,14 +20,16 @@ from ..algebra.calculus import (
     is_finite,
     nodes,
     outer_integral,
+    size,
     symbols_of,
     times,
 )
 from ..algebra.evaluation import NoValue, Point, Probe, context, digest
-from ..algebra.landmarks import landmark_points
+from ..algebra.landmarks import landmark_points, landmarks
 from ..integration import integrate
 from ..limits import (
     BRANCHES_TRIED,
+    JUDGED_INTEGRAND_NODES,
     JUDGED_POINTS,
     JUDGED_WITNESSES,
     MOST_PROBE_BITS,
@@ -109,7 +111,7 @@ class Claim:
 
     def verdict(self) -> bool | None:
         found = self._sampled()
-        if not found and self._whole.has(Integral):
+        if not found and self._whole.has(Integral) and not self._needs_no_integral:
             # A stand-in hides that an integral equals a closed form.
             closed = Relation(*map(_integrated, self.relation)), _integrated(self.ode)
             if closed != (self.relation, self.ode):
@@ -129,9 +131,30 @@ class Claim:
         """The symbols by which a point can reach the curve, the cheapest first."""
         e, (x, y) = self.relation.difference, (self.x, self.jet[0])
         constants = symbols_of(e) - symbols_of(self.ode) - {x, y, *self.floats}
-        is_slow = e.has(Integral, elliptic_e, elliptic_f) and not has(self.ode, x)
-        ordered = sorted(constants, key=lambda c: (e.count(c), c.name))
-        return [*ordered, *(v for v in ((x, y) if is_slow else (y, x)) if has(e, v))]
+        # A symbol that has been placed at a landmark should stay there.
+        placed = {v for v, _, _ in landmarks(self._marked)}.union(*map(symbols_of, self.borders))
+        costs = {}
+        for v in symbols_of(e) & {*constants, x, y}:
+            with suppress(TooHard):  # The invariants of Weierstrass's function have no derivative.
+                costs[v] = v in placed, v in (x, y), size(diff(e, v)), v.name
+        return sorted(costs, key=costs.__getitem__)
+
+    @cached_property
+    def _marked(self) -> Tuple:
+        """An expression with all the landmarks of the claim."""
+        values = {s: value for s, (value, _) in self.floats.items()}
+        roots = (Pow(e, S.Half, evaluate=False) for e in self._switches)
+        return Tuple(self._whole, *roots).xreplace(values)
+
+    @cached_property
+    def _needs_no_integral(self) -> bool:
+        """Tell whether the values of the integrals only place the curve along one axis."""
+        rest = Tuple(self.ode, *self._curve.chain[1:])
+        return not (
+            rest.has(Integral)
+            or self.relation.is_explicit(self.jet[0])
+            or (has(rest, self.x) and has(rest, self.jet[0]))
+        )
 
     def _sampled(self) -> bool | None:
         """Real points decide. The others count only where there is no real one."""
@@ -167,7 +190,9 @@ class Claim:
             is_blind = is_blind or (is_needed and not seen)
             if step >= first and sum(real) >= (2 if self.has_branches else JUDGED_WITNESSES):
                 break
-            if not real and len(others) >= 3 * JUDGED_WITNESSES:
+            is_settled = not (self.has_branches or failures) and len(real) != 1
+            enough = JUDGED_WITNESSES * (2 if is_settled else 3)
+            if step >= first and (is_settled or not real) and len(real + others) >= enough:
                 break
         votes = real or others
         if sum(votes) >= 2 and (real or all(others)):
@@ -205,9 +230,7 @@ class Claim:
 
     def _landmarks(self) -> list[list[Point]]:
         """Return groups of points. Some point of each must be seen before an answer is right."""
-        values = {s: value for s, (value, _) in self.floats.items()}
-        marked = Tuple(self._whole, *(Pow(e, S.Half, evaluate=False) for e in self._switches))
-        points = [*map(self._start, landmark_points(marked.xreplace(values), signed=True))]
+        points = [*map(self._start, landmark_points(self._marked, signed=True))]
         return [points[k : k + 4] for k in range(0, len(points), 4)]
 
     def _remote(self) -> list[Point]:
@@ -293,14 +316,10 @@ class Claim:
     def _is_sure(self, start: Point) -> bool:
         """Tell whether a failure remains when the definite integrals have their true values."""
         integrals = self._whole.atoms(Integral)
-        if not any(len(limit) > 2 for i in integrals for limit in i.limits):
+        if self._needs_no_integral or all(len(v) < 3 for i in integrals for v in i.limits):
             return True
         with suppress(NoValue):
-            # Where the derivatives hold no integral, its value only places the point.
             rest = Tuple(self.ode, *self._curve.chain[1:])
-            is_placed = not rest.has(Integral) and not self.relation.is_explicit(self.jet[0])
-            if is_placed and not (has(rest, self.x) and has(rest, self.jet[0])):
-                return True
             if any(isinstance(n, Arbitrary) for i in integrals for n in nodes(i)):
                 return not rest.has(Integral) and not has(self.ode, self.jet[0])
             true, skewed = (
@@ -318,6 +337,8 @@ def _integrated(e: Expr) -> Expr:
     if not isinstance(e, Integral):
         return e.func(*map(_integrated, e.args))
     f, u, ends = outer_integral(e)
+    if size(f) > JUDGED_INTEGRAND_NODES:
+        return e
     with suppress(TooHard):
         primitive = integrate(_integrated(f), u)
         *low, high = (primitive.xreplace({u: end}) for end in ends)
