@@ -68,7 +68,7 @@ LIMIT_NODES = 60  # SymPy's `limit` can stall on a longer expression.
 # Regions.
 MOST_SWITCHES = 3  # Each doubles the number of regions.
 STATE_NODES = 40  # A longer exact state swells with each piece, so floats take over.
-MOST_PIECES = (8, 2)  # Forwards and backwards. Each is an initial value problem of its own.
+PIECES_FOLLOWED = (8, 2)  # Forwards and backwards. Each is an initial value problem of its own.
 
 # The search for factors.
 FACTORS_PER_METHOD = 4  # Two are independent at order 2; the others may be easier to finish.

@@ -46,7 +46,8 @@ TEN = S(10)
         (q + y**3 + (1 + tanh(10 * x - 100)) * p, None),
         (q + (1 + erf(x - 20)) * y**3, start(0, 1)),
         (q + sin(y) + f(x + TEN**-7) - f(x), None),
-        (q + y**3 + (sqrt((x - 100) ** 2) + x - 100) * p, None),
+        (q + y**3 + (sqrt(x**2 - 200 * x + 10000) + x - 100) * p, None),
+        (q + y**3 + (sqrt(x**2 - 2 * x + 1) + x - 1) * p, None),
     ],
     ids=str,
 )
@@ -206,7 +207,7 @@ def test_a_hidden_term_is_never_dropped(seed):
     z = steep * (v - 2 * far)
     term = rng.choice([
         1 + tanh(z), 1 + erf(z), erfc(-z), exp(-(z**2)), 1 / (1 + exp(-z)), log(1 + exp(z)),
-        S.Pi / 2 + atan(z * TEN**30), sqrt(z**2) + z, TEN ** -rng.randint(20, 90) * sin(v),
+        S.Pi / 2 + atan(z * TEN**30), sqrt((z**2).expand()) + z, TEN ** -rng.randint(20, 90) * sin(v),
         cos(v / far**5) - 1, besselj(0, v / far**5) - 1, f(v + 1 / far**3) - f(v),
     ])  # fmt: skip
     ics = rng.choice([None, start(*data)])

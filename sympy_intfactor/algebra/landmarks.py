@@ -23,24 +23,27 @@ def landmarks(e: Basic) -> frozenset[Landmark]:
     """Return those that ordinary probes would miss: 10 for tanh(10*x - 100) or sqrt(x - 10)."""
     found = frozenset().union(*map(landmarks, e.args))
     if e.is_Function:
-        return found.union(*(_of_argument(a, periodic=True) for a in e.args if isinstance(a, Expr)))
+        return found.union(*(_of_argument(a, True) for a in e.args if isinstance(a, Expr)))
     if e.is_Pow and not e.exp.is_Integer:
-        return found | _of_argument(e.base, periodic=False) | _of_argument(e.exp, periodic=True)
+        return found | _of_argument(e.base, False) | _of_argument(e.exp, True)
     return found
 
 
-def _of_argument(argument: Expr, periodic: bool) -> frozenset[Landmark]:
-    """A function has a scale of its own, 1. A root has none, and only its zeros matter."""
+def _of_argument(argument: Expr, is_function: bool) -> frozenset[Landmark]:
+    """A function has a scale of its own, 1. A root has none, and each of its zeros matters."""
     found = set()
     for e in (argument, *(n for n in nodes(argument) if n.is_Add)):
         for v in symbols_of(e):
             terms = _monomials(e, v)
-            own_scale = periodic and e is argument
+            own_scale = is_function and e is argument
             if set(terms) == {0, 1}:
                 origin = -terms[0] / terms[1]
                 found.add((v, origin, 1 / abs(terms[1]) if own_scale else abs(origin) / 2))
                 continue
             pairs = [*combinations(terms.items(), 2)]
+            pairs = [
+                (a, b) for a, b in pairs if a[1] * b[1] < 0 or (a[0] - b[0]) % 2 or is_function
+            ]
             pairs += [((0, S.One), term) for term in terms.items() if own_scale and term[0]]
             for (i, a), (j, b) in pairs:
                 balance = S(2) ** round((magnitude(a) - magnitude(b)) / (j - i))
@@ -48,7 +51,7 @@ def _of_argument(argument: Expr, periodic: bool) -> frozenset[Landmark]:
     return frozenset(
         (v, origin, scale)
         for v, origin, scale in found
-        if abs(origin) > 1 or not 1 / TAME_SCALE <= scale <= TAME_SCALE
+        if not is_function or abs(origin) > 1 or not 1 / TAME_SCALE <= scale <= TAME_SCALE
     )
 
 

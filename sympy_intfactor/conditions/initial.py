@@ -98,6 +98,10 @@ class AtPoint(Constants):
             return Outcome(steps=(INVERTED,)) + outcome
         implicit = [r.sorted(self.y) for r in relations if is_finite(Tuple(*r))]
         explicit = [Relation(self.y, root) for r in implicit for root in self._roots(r)]
+        # Uniform motion is found apart, and must not hide other solutions from a singular start.
+        if uniform := self.uniform_motion():
+            explicit = [r for r in explicit if r != uniform]
+            implicit = [r for r in implicit if not is_zero(r.difference.xreplace(dict([uniform])))]
         implicit = [Relation(*map(regroup, r)) for r in implicit if not constants_in(*r)]
         for group in (explicit, implicit):
             group += [form for r in group for form in self._respelt(r)]

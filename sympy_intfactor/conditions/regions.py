@@ -19,7 +19,7 @@ from ..algebra.floats import in_floats
 from ..algebra.isolation import isolate
 from ..algebra.probes import is_zero
 from ..answers.forms import regroup
-from ..limits import MOST_PIECES, ROOT_AGREEMENT, STATE_NODES, TAME_SCALE, TooHard
+from ..limits import PIECES_FOLLOWED, ROOT_AGREEMENT, STATE_NODES, TAME_SCALE, TooHard
 from ..ode.outcome import Cause, Obstacle, Outcome, Solution
 from ..ode.problem import Problem
 from ..ode.relation import Relation
@@ -70,7 +70,7 @@ def _follow(
     x, y = problem.x, problem.jet[0]
     pieces: list[Piece] = []
     total = Outcome()
-    for _ in range(MOST_PIECES[side < 0]):
+    for _ in range(PIECES_FOLLOWED[side < 0]):
         entered: tuple[Signs, Problem] | None = next(
             ((signs, r) for signs, r in problem.regions() if _enters(r, signs, start, side)), None
         )

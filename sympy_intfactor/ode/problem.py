@@ -114,8 +114,9 @@ class Problem:
 
     def has_linear_parts_only(self) -> bool:
         """Tell whether each factor that holds a derivative is a linear ODE."""
-        if any(has(s, *self.jet) for s in self.switches):
-            return False
+        if self.switches:
+            in_regions = all(region.has_linear_parts_only() for _, region in self.regions())
+            return in_regions and not any(has(s, *self.jet) for s in self.switches)
         parts = (f for f in self.parts if self.scope.order(f) > 0)
         return not any(
             depends_on(diff(f, v), *self.jet) for f in parts for v in self.jet if has(f, v)

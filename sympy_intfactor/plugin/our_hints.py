@@ -24,9 +24,12 @@ def our_answer(call: Call) -> Any:
     if not isinstance(problem, Obstacle):
         return unlisted(present(solve(problem, Options(explicit=call.simplify)), problem))
     if call.ics and not has_string(call.ics):
-        # It may be only the data that we decline, such as y'(0) = -1/y(0).
+        # It may be only the data that we decline, such as a large power.
         general = our_answer(replace(call, ics=None))
         if all(a.lhs == call.func and not a.has(Integral) for a in listed(general)):
             with suppress(NotImplementedError):
-                return bounded(STOCK_SECONDS, "solve_ics", lambda: fitted(general, call))
+                if found := listed(
+                    bounded(STOCK_SECONDS, "solve_ics", lambda: fitted(general, call))
+                ):
+                    return unlisted(found)
     raise declined(problem)

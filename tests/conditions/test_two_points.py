@@ -1,0 +1,113 @@
+import os
+import random
+
+import pytest
+from oracle import Y, a, assert_tracks, at, b, is_null, listed, p, q, start, x, y
+from sympy import Abs, Float, Integral, Rational, S, cosh, dsolve, exp, log, pi, sin, sqrt, tanh
+
+from sympy_intfactor import ReducedOrderWarning
+
+
+def assert_spans(ode, answers, ics, count):
+    """Each answer meets the conditions, and follows a numerical solution between the points."""
+    assert len(set(listed(answers))) == count
+    points = [key.args[0] if key.func == Y else key.point[0] for key in ics]
+    for answer in listed(answers):
+        for key, value in ics.items():
+            found, wanted = (
+                S(e).replace(Y, lambda t, e=answer: e.rhs.subs(x, t)).doit().evalf(20)
+                for e in (key, value)
+            )
+            assert abs(found - wanted) < 1e-8 * max(
+                abs(wanted), abs(answer.rhs.subs(x, sum(points) / 3))
+            )
+        low, high = min(points), max(points)
+        state = [answer.rhs.diff(x, k).subs(x, low).evalf(20) for k in range(2)]
+        assert assert_tracks(
+            ode, answer, state, low, high, points=5, tolerance=1e-5
+        ) == pytest.approx(high)
+
+
+PROBLEMS = {
+    "two films": (y * q - p**2 - 1, {Y(0): 3, Y(2): 4}, 2),
+    "two flames": (q + 3 * exp(y), {Y(0): 0, Y(1): 0}, 2),
+    "two flames, about to merge": (q + Rational(351, 100) * exp(y), {Y(0): 0, Y(1): 0}, 2),
+    "two flames, in metres": (1e-9 * q + 2e3 * exp(y), {Y(0): 0, Y(1e-6): 0}, 2),
+    "tan": (q - 2 * y * p, {Y(0): 0, Y(1): 3}, 1),
+    "tanh": (q - 2 * y * p, {Y(0): 0, Y(1): -3}, 1),
+    "elliptic": (q + sin(y), {Y(0): 0, Y(4): 0}, 3),
+    "a slope at one end": (q - exp(2 * y), {Y(0): 1, at(1, 2): 0}, 1),
+    "the real cube root": (q * p**2 - 1, {Y(0): 0, Y(1): -3}, 1),
+    "a flux": (y * q + p**2, {Y(1): 1, at(1, 0): -1 / Y(0)}, 1),
+    "cooling": (y * q + p**2, {Y(0): 2, at(1, 1): -Y(1) / 2}, 1),
+    "thrown and caught": (q + 10 + p * Abs(p) / 10, {Y(0): 0, Y(2): 0}, 1),
+}
+
+
+@pytest.mark.parametrize(("ode", "ics", "count"), PROBLEMS.values(), ids=PROBLEMS)
+def test_every_real_solution(ode, ics, count):
+    assert_spans(ode, dsolve(ode, ics=ics), ics, count)
+
+
+def test_exact_constants_where_there_are_any():
+    answer = dsolve(q - pi**2 * exp(y), ics={Y(0): 0, Y(1): 0})
+    assert not answer.has(Float)
+    assert is_null((answer.rhs + log(1 + sin(pi * x))).subs(x, x / 2))
+
+
+def test_the_centre_of_a_cylinder_is_one_end():
+    answers = dsolve(q + p / x + exp(y) / 2, ics={at(1, 0): 0, Y(1): 0})
+    assert len(answers) == 2
+    for answer in answers:
+        assert abs(answer.rhs.subs(x, 1)) < 1e-8
+        assert answer.rhs.diff(x).subs(x, 0) == 0
+        assert abs((q + p / x + exp(y) / 2).subs(y, answer.rhs).doit().subs(x, 0.4)) < 1e-9
+
+
+def test_rings_too_far_apart():
+    with pytest.raises(ValueError, match=r"y\(0\) = 1, y\(3\) = 1: no real solution"):
+        dsolve(y * q - p**2 - 1, ics={Y(0): 1, Y(3): 1})
+
+
+def test_of_infinitely_many_the_simplest_come_with_a_warning():
+    with pytest.warns(ReducedOrderWarning, match="simplest"):
+        answers = dsolve(q + y**3, ics={Y(0): 0, Y(1): 1})
+    assert_spans(q + y**3, answers, {Y(0): 0, Y(1): 1}, 4)
+
+
+def test_symbolic_data_show_the_equation_for_the_constants():
+    with pytest.raises(NotImplementedError, match=r"cosh\(C2 \+ x/C1\).* must solve .*cosh"):
+        dsolve(y * q - p**2 - 1, ics={Y(-a): b, Y(a): b})
+
+
+def test_surplus_conditions_hold_or_are_named():
+    assert dsolve(q - 2 * y**3, ics={**start(1, -1), Y(1): S.Half}).rhs == 1 / (1 + x)
+    with pytest.raises(ValueError, match=r"y\(0\) = 1, y\(1\) = 5, y'\(0\) = -1: they are more"):
+        dsolve(q - 2 * y**3, ics={**start(1, -1), Y(1): 5})
+
+
+KNOWN = [
+    (y * q - p**2 - 1, lambda u, v: u * cosh(x / u + v)),
+    (q + exp(y), lambda u, v: log(2 * u**2 / cosh(u * x + v) ** 2)),
+    (q + 2 * y * p, lambda u, v: u * tanh(u * x + v)),
+    (q - 1 / y**3, lambda u, v: sqrt((1 + (u * x + v) ** 2) / u)),
+    (q + p**2 - 1, lambda u, v: u + log(cosh(x + v))),
+]
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("PROPERTY_RUNS", "8"))))
+def test_a_known_solution_is_found_again(seed):
+    rng = random.Random(seed)
+    ode, family = rng.choice(KNOWN)
+    known = family(Rational(rng.randint(5, 25), 10), Rational(rng.randint(-10, 10), 10))
+    ends = {
+        -Rational(rng.randint(0, 9), 10): 0,
+        Rational(rng.randint(2, 12), 10): rng.randint(0, 1),
+    }
+    ics = {at(k, end): float(known.diff(x, k).subs(x, end)) for end, k in ends.items()}
+    gaps = [
+        abs((e.rhs - known).subs(x, 0.1))
+        for e in listed(dsolve(ode, ics=ics))
+        if not e.has(Integral)
+    ]
+    assert min(gaps) < 1e-7
