@@ -26,6 +26,12 @@ from .ode.relation import Relation
 from .ode.symbols import constants_in
 from .steps import Step, logger
 
+_WARNINGS = {
+    Cause.REGION: UserWarning,
+    Cause.INCOMPLETE: ReducedOrderWarning,
+    Cause.UNFITTED: ReducedOrderWarning,
+}
+
 
 def present(outcome: Outcome, problem: Problem, reductions_will_do: bool = False) -> list[Equality]:
     """Return the solutions. A named hint may return first integrals instead, with a warning."""
@@ -37,11 +43,9 @@ def present(outcome: Outcome, problem: Problem, reductions_will_do: bool = False
             message = f"The answer lacks {missing} unsolved branches of {problem.given}"
             warnings.warn(message, ReducedOrderWarning, stacklevel=2)
         for obstacle in outcome.obstacles:
-            if obstacle.cause is Cause.INCOMPLETE or (
-                obstacle.cause is Cause.UNFITTED and obstacle.text
-            ):
+            if obstacle.cause in _WARNINGS and obstacle.text:
                 shown = "".join(f": {problem.scope.restore(e)}" for e in obstacle.unsolved)
-                warnings.warn(obstacle.text + shown, ReducedOrderWarning, stacklevel=2)
+                warnings.warn(obstacle.text + shown, _WARNINGS[obstacle.cause], stacklevel=2)
         return answers(outcome, problem)
     error = _refusal(outcome, problem)
     if reductions_will_do and isinstance(error, OnlyReducedError):

@@ -241,7 +241,7 @@ def _particular(problem: Problem, options: Options) -> Outcome:
         if found.solutions or not fitted.solutions:
             return found + Outcome(obstacles=tuple(o for o in fitted.obstacles if o.relations))
     general = replace(
-        general, obstacles=tuple(o for o in general.obstacles if o.cause is not Cause.INCOMPLETE)
+        general, obstacles=tuple(o for o in general.obstacles if o.cause is not Cause.REGION)
     )
     return (general + fitted).keeping(distinct(fitted.relations))
 

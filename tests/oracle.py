@@ -199,7 +199,6 @@ def holds(ode, answer):
     chain = [relation]
     for _ in range(high - low):
         chain.append(total(chain[-1]))
-    jacobian = Matrix(chain[:-1]).jacobian(constants).tolist()
     explicit = answer.lhs == y and not answer.rhs.has(y)
     movable = JET[0] if explicit else constants[-1]
     rate, slope = relation.diff(movable), relation.diff(JET[low])
@@ -228,12 +227,19 @@ def holds(ode, answer):
     def solved(number):
         return abs(number(ode)) <= tolerance * magnitude(ode, number)
 
+    def by_constant(e, c, point):
+        """Elliptic functions have no handy derivative by their parameters."""
+        if not any(g.func.__name__.startswith(("jacobi", "weier")) for g in e.atoms(Function)):
+            return evaluator(point)(e.diff(c))
+        step = mpmath.eps ** (1 / 3)
+        ahead, behind = (evaluator({**point, c: point[c] + s})(e) for s in (step, -step))
+        return (ahead - behind) / (2 * step)
+
     def independent(point):
         determinants = []
         for digits in (DIGITS, 2 * DIGITS):
             with mpmath.workdps(digits):
-                number = evaluator(point)
-                rows = [[number(e) for e in row] for row in jacobian]
+                rows = [[by_constant(e, c, point) for c in constants] for e in chain[:-1]]
                 determinants.append(determinant(rows))
         return agree(*determinants)
 

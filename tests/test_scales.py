@@ -207,7 +207,8 @@ def test_a_hidden_term_is_never_dropped(seed):
     z = steep * (v - 2 * far)
     term = rng.choice([
         1 + tanh(z), 1 + erf(z), erfc(-z), exp(-(z**2)), 1 / (1 + exp(-z)), log(1 + exp(z)),
-        S.Pi / 2 + atan(z * TEN**30), sqrt((z**2).expand()) + z, TEN ** -rng.randint(20, 90) * sin(v),
+        S.Pi / 2 + atan(z * TEN**30), sqrt((z**2).expand()) + z,
+        TEN ** -rng.randint(20, 90) * sin(v),
         cos(v / far**5) - 1, besselj(0, v / far**5) - 1, f(v + 1 / far**3) - f(v),
     ])  # fmt: skip
     ics = rng.choice([None, start(*data)])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from itertools import chain, permutations
 
@@ -246,3 +246,14 @@ def square_root(e: Expr, polynomial: bool = False) -> Expr:
     if inside and max(inside.values()) < 0:
         return outside * rest**2 / Pow(field.expr((radicand**-1).scaled(int(rest**4))), S.Half)
     return outside * Pow(field.expr(radicand), S.Half)
+
+
+def value_at(e: Expr, start: Mapping[Symbol, Expr]) -> Expr | None:
+    """Substitute, and cancel first where that removes a pole; None if one stays."""
+    # A bound variable may have the name of a free one in another integral.
+    start = {v: value for v, value in start.items() if has(e, v)}
+    value = at(e, start)
+    if value is None:
+        return at(normal(e), start)
+    given = e.xreplace(start)
+    return given if 2 * size(given) < size(value) else value

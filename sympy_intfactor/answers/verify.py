@@ -24,6 +24,7 @@ from ..limits import (
 )
 from ..ode.equation import total_derivative
 from ..ode.relation import Relation
+from ..ode.symbols import constants_in
 
 _INVERSE_FUNCTIONS = asin, acos, atan, acot, atan2, asinh, acosh, atanh, acoth
 
@@ -195,3 +196,15 @@ def domain_share(
             break
     verdicts = real if len(real) >= 4 else real + others
     return sum(verdicts) / max(len(verdicts), 1)
+
+
+def reaches(relation: Relation, positive: Sequence[Expr], x: Symbol, jet: Sequence[Symbol]) -> bool:
+    """Tell whether the curve has a real point at which all of ``positive`` are."""
+    curve = Curve(relation, x, jet)
+    movable = [*constants_in(*relation)[::-1], curve.unknowns[0]]
+    for index in range(COMPLEX_CHECK_POINTS):
+        with suppress(NoValue):
+            point = curve.prolong(curve.project(Probe(index, signed=index > 0), movable))
+            if all(not (value := point(e)).imag and value.real > 0 for e in positive):
+                return True
+    return False

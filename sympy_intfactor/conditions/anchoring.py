@@ -9,9 +9,9 @@ from sympy.functions import asin, atan, atanh, log
 from sympy.integrals.integrals import Integral
 from sympy.simplify.radsimp import fraction
 
-from ..algebra.calculus import has, outer_integral, size
+from ..algebra.calculus import outer_integral
 from ..algebra.field import normal
-from ..algebra.forms import at, collected, radicals
+from ..algebra.forms import collected, radicals, value_at
 from ..algebra.isolation import linear_terms
 from ..algebra.probes import looks_negative
 from ..limits import TooHard
@@ -32,16 +32,6 @@ def anchor(e: Expr, start: Mapping[Symbol, Expr]) -> Expr:
             raise TooHard("an integral has no value at the start")
         ends = [low, high]
     return Integral(anchor(f, {**start, u: ends[0]}), (u, *ends))
-
-
-def value_at(e: Expr, start: Mapping[Symbol, Expr]) -> Expr | None:
-    # A bound variable may have the name of a free one in another integral.
-    start = {v: value for v, value in start.items() if has(e, v)}
-    value = at(e, start)
-    if value is None:
-        return at(normal(e), start)
-    given = e.xreplace(start)
-    return given if 2 * size(given) < size(value) else value
 
 
 def real_roots(integral: Expr, equation: Equation, start: Mapping[Symbol, Expr]) -> Expr:

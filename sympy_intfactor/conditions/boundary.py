@@ -15,7 +15,7 @@ from ..algebra.asymptotics import limit_at
 from ..algebra.calculus import diff, has, is_finite, size
 from ..algebra.evaluation import NoValue, Probe
 from ..algebra.field import normal
-from ..algebra.forms import at, numerator_denominator
+from ..algebra.forms import at, numerator_denominator, value_at
 from ..algebra.isolation import isolate
 from ..algebra.probes import is_zero
 from ..answers.constants import distinct, tidy_all
@@ -26,7 +26,7 @@ from ..ode.condition import Condition, ValueAt
 from ..ode.outcome import Cause, Obstacle, Outcome
 from ..ode.relation import Relation
 from ..ode.symbols import constant, constants_in
-from .anchoring import anchor, value_at
+from .anchoring import anchor
 from .continuation import Motion
 
 

@@ -13,12 +13,12 @@ from sympy.core import Add, Expr, S, Symbol, Tuple
 from ..algebra.calculus import minus, nodes, over, symbols_of
 from ..algebra.evaluation import NoValue, Point, Probe, context
 from ..algebra.field import normal
+from ..algebra.forms import value_at
 from ..algebra.landmarks import landmark_points, landmarks, magnitude
 from ..answers.verify import Curve
 from ..limits import ARGUMENT_BITS, DATA_POINTS, GERM_BITS, GERM_DECAY, GERM_STEP_BITS, TAME_SCALE
 from ..ode.equation import Equation
 from ..ode.relation import Relation
-from .anchoring import value_at
 
 
 class Germ:

@@ -18,7 +18,7 @@ from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from ..algebra.calculus import diff, fresh, has, is_finite, nodes, size
 from ..algebra.evaluation import Point, Probe
 from ..algebra.field import normal
-from ..algebra.forms import at, collected, factors
+from ..algebra.forms import at, collected, factors, value_at
 from ..algebra.probes import is_zero, vanishes
 from ..answers.constants import tidy
 from ..answers.forms import cost, denested, regroup, shortened
@@ -30,7 +30,7 @@ from ..ode.equation import Equation
 from ..ode.outcome import Outcome, first_whole
 from ..ode.relation import Relation
 from ..ode.symbols import constants_in, next_constant
-from .anchoring import anchor, real_roots, real_terms, unit_roots, value_at
+from .anchoring import anchor, real_roots, real_terms, unit_roots
 from .boundary import solved_constants
 from .germ import Germ
 from .selection import select

@@ -10,21 +10,21 @@ from typing import NamedTuple
 from sympy.core import Expr, Rational, S, Symbol, Tuple
 from sympy.functions import Piecewise
 from sympy.integrals.integrals import Integral
-from sympy.logic.boolalg import And
 
 from ..algebra.calculus import has, is_finite, size, symbols_of
 from ..algebra.evaluation import Point, Probe
 from ..algebra.field import normal
 from ..algebra.floats import in_floats
+from ..algebra.forms import value_at
 from ..algebra.isolation import isolate
 from ..algebra.probes import is_zero
 from ..answers.forms import regroup
+from ..answers.verify import reaches
 from ..limits import PIECES_FOLLOWED, ROOT_AGREEMENT, STATE_NODES, TAME_SCALE, TooHard
 from ..ode.outcome import Cause, Obstacle, Outcome, Solution
 from ..ode.problem import Problem
 from ..ode.relation import Relation
 from ..ode.symbols import Parameter
-from .anchoring import value_at
 from .continuation import Motion, exact_zeros, lies_at, walk
 from .germ import Germ
 
@@ -237,30 +237,17 @@ def _state_at(piece: Piece, motion: Motion, signs: Signs) -> tuple[dict[Symbol, 
 
 
 def on_regions(found: Iterable[tuple[Signs, Outcome]], problem: Problem) -> Outcome:
-    """Give the general solution of each region, with the condition under which it lies there."""
+    """Give the general solution of each region, and say which branches belong to which."""
     total = Outcome()
     for signs, outcome in found:
-        solutions = []
-        for solution in outcome.solutions:
-            lhs, rhs = solution.relation
-            if solution.abscissa is None and solution.relation.is_explicit(problem.jet[0]):
-                state = Motion(rhs, problem.expr, problem.x, problem.jet, S.Zero).state
-                inside = [
-                    regroup(normal(wanted * s.xreplace(state))) for s, wanted in signs.items()
-                ]
-                if any(e.is_nonpositive or e.has(S.ImaginaryUnit) for e in inside):
-                    continue
-                rhs = Piecewise((rhs, And(*(e > 0 for e in inside))))
-            solutions.append(replace(solution, relation=Relation(lhs, rhs)))
-        if not all(r.is_explicit(problem.jet[0]) for r in outcome.relations):
-            first, last = len(total.solutions) + 1, len(total.solutions) + len(solutions)
-            text = f"Branches {first} to {last} hold only where this is positive"
-            total += Outcome(
-                obstacles=(
-                    Obstacle(
-                        Cause.INCOMPLETE, text, unsolved=tuple(k * s for s, k in signs.items())
-                    ),
-                )
-            )
-        total += replace(outcome, solutions=tuple(solutions), reductions=())
+        inside = [k * s for s, k in signs.items()]
+        kept = [r for r in outcome.relations if reaches(r, inside, problem.x, problem.jet)]
+        first = len(total.solutions) + 1
+        numbers = ", ".join(map(str, range(first, first + len(kept))))
+        where = Obstacle(
+            Cause.REGION, f"Branch {numbers} holds where this is positive", (), tuple(inside)
+        )
+        total += replace(outcome.keeping(kept), reductions=()) + Outcome(
+            obstacles=(where,) * bool(kept)
+        )
     return total

@@ -11,11 +11,10 @@ from sympy.integrals.integrals import Integral
 from ..algebra.calculus import Arbitrary, fresh, has, nodes, size
 from ..algebra.evaluation import Point
 from ..algebra.field import normal
-from ..algebra.forms import as_quotients, coefficients, numerator_denominator
+from ..algebra.forms import as_quotients, coefficients, numerator_denominator, value_at
 from ..algebra.isolation import linear_terms
 from ..algebra.probes import is_zero, looks_negative
 from ..answers.forms import regroup
-from .anchoring import value_at
 
 
 def unwound(e: Expr, x: Symbol, start: Mapping[Symbol, Expr]) -> Expr:

@@ -51,6 +51,7 @@ class Cause(Enum):
     NOT_AN_ODE = auto()
     MISSING_BRANCH = auto()
     CONTRADICTION = auto()  # no solution meets the conditions
+    REGION = auto()  # some branches hold for one sign only
     INCOMPLETE = auto()  # there are solutions, or pieces of one, that are not given
     UNFITTED = auto()  # one may, but its constants were not found
 

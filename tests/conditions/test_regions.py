@@ -1,12 +1,11 @@
 import pytest
-from oracle import assert_tracks, is_null, p, q, start, x, y
+from oracle import assert_general, assert_tracks, p, q, start, x, y
 from sympy import (
     Abs,
     Heaviside,
     Max,
     Piecewise,
     Rational,
-    Symbol,
     cosh,
     dsolve,
     nan,
@@ -60,14 +59,7 @@ def test_dry_friction_sticks():
 
 
 def test_each_region_has_its_general_solution():
-    ode, signs = q + p * Abs(p), set()
-    for answer in dsolve(ode):
-        ((formula, where),) = answer.rhs.args
-        constants = dict.fromkeys(formula.free_symbols - {x}, 2)
-        assert len(constants) == 2
-        assert where.subs(constants).subs(x, 1)
-        assert is_null(
-            ode.subs(y, formula.subs(constants)).doit(deep=True).subs(x, Symbol("t", positive=True))
-        )
-        signs.add(sign(formula.diff(x).subs(constants).subs(x, 1)))
-    assert signs == {1, -1}
+    with pytest.warns(UserWarning, match="holds where this is positive"):
+        forwards, backwards = dsolve(q + p * Abs(p))
+    assert_general(q + p**2, forwards, explicit=True)
+    assert_general(q - p**2, backwards, explicit=True)

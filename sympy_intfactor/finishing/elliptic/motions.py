@@ -15,10 +15,9 @@ from sympy.functions import acos, asin, atan, cos, sin, sqrt, tan
 from ...algebra.calculus import diff, fresh, has, size, split, symbols_of
 from ...algebra.evaluation import Probe
 from ...algebra.field import normal
-from ...algebra.forms import coefficients, collected, factors, simplest, square_root
+from ...algebra.forms import coefficients, collected, factors, simplest, square_root, value_at
 from ...algebra.isolation import linear_terms
 from ...algebra.probes import is_zero
-from ...conditions.anchoring import value_at
 from ...limits import GERM_BITS, SUBSTITUTIONS_INVERTED, SURD_NODES
 from ...ode.equation import Equation
 from ...ode.symbols import variables_of
