@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         is_integrating_factor,
         is_solution,
         parametric_solution,
+        reduce_order,
         reducible_ode,
     )
     from .explanation import Explanation
@@ -47,6 +48,7 @@ __all__ = [
     "jacobi_dn",
     "jacobi_sn",
     "parametric_solution",
+    "reduce_order",
     "reducible_ode",
     "register",
     "unregister",

@@ -5,11 +5,11 @@ from __future__ import annotations
 import logging
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, count
 
-from sympy.core import S, Tuple
+from sympy.core import Function, S, Symbol, Tuple
 from sympy.core.relational import Equality
 from sympy.functions import Piecewise
 from sympy.integrals.integrals import Integral
@@ -20,10 +20,11 @@ from .conditions.digits import fitting_floats
 from .errors import OnlyReducedError, ReducedOrderWarning
 from .integration.elliptic import with_elliptic_integrals
 from .ode.condition import described
-from .ode.outcome import Cause, Obstacle, Outcome
+from .ode.outcome import Cause, Lowering, Obstacle, Outcome
 from .ode.problem import Problem
 from .ode.relation import Relation
 from .ode.symbols import constants_in
+from .ode.units import USERS_UNITS
 from .steps import Step, logger
 
 _WARNINGS = {
@@ -95,9 +96,42 @@ def equations(relations: Iterable[Relation], problem: Problem) -> list[Equality]
     return [problem.scope.restore(Equality(*r, evaluate=False)) for r in relations]
 
 
+def lowered(lowering: Lowering, problem: Problem) -> tuple[Equality, Equality, Equality]:
+    """Call the new variables u and v, or the like where those names are taken."""
+    scope = problem.scope
+    u_name, v_name = (
+        next(n for k in count() if (n := f"{letter}{k or ''}") not in scope.names)
+        for letter in "uv"
+    )
+    u = Symbol(u_name)
+    v = Function(v_name)(u)
+    # The lower equation is a problem of its own, with the same parameters.
+    inner = replace(
+        scope,
+        func=v,
+        x=lowering.u,
+        jet=lowering.jet,
+        units=USERS_UNITS,
+        names=scope.names | {u_name, v_name},
+    )
+    outer = replace(scope, names=inner.names)
+    of_u, of_v = map(outer.restore, lowering.meaning)
+    ode = inner.restore(Equality(*lowering.ode, evaluate=False))
+    return ode, Equality(u, of_u, evaluate=False), Equality(v, of_v, evaluate=False)
+
+
 def told(outcome: Outcome, problem: Problem) -> list[Step]:
     restore = problem.scope.restore
     return [Step(text, None if e is None else restore(e)) for text, e in outcome.steps]
+
+
+def advice(outcome: Outcome, problem: Problem) -> Iterator[str]:
+    """Say what can be done with an ODE that is not solved."""
+    if obstacle := outcome.obstacle(Cause.LINEAR):
+        change, linear = equations(obstacle.relations, problem)
+        yield f"With {change}, it becomes the linear ODE {linear}"
+    if outcome.lowerings:
+        yield "reduce_order() gives an ODE of lower order"
 
 
 def declined(obstacle: Obstacle) -> NotImplementedError:
@@ -127,7 +161,8 @@ def _refusal(outcome: Outcome, problem: Problem) -> Exception:
             )
         )
     if not outcome.reductions:
-        return NotImplementedError(f"Cannot solve {ode}: no integrating factor leads to a solution")
+        message = f"Cannot solve {ode}: no integrating factor leads to a solution"
+        return NotImplementedError(". ".join([message, *advice(outcome, problem)]))
     found = equations(outcome.reductions, problem)
     message = f"Cannot solve {ode}, but it reduces to {' or '.join(map(str, found))}"
     if outcome.solutions:

@@ -14,9 +14,9 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Equality
 from sympy.functions import Piecewise
 
-from .algebra.calculus import fresh, has, is_finite
+from .algebra.calculus import diff, evaluated, fresh, has, is_finite
 from .algebra.field import normal
-from .algebra.forms import at, coefficients, without
+from .algebra.forms import at, coefficients, simplest, without
 from .algebra.isolation import isolate
 from .answers.constants import distinct, tidy
 from .answers.general import Free
@@ -29,7 +29,7 @@ from .conditions.surplus import meeting_the_rest
 from .conditions.two_points import Shooting, between_points
 from .errors import NotAnODE, Unsupported
 from .factors.analysis import checked_factors, factors_of, independent_integrals, integral_of
-from .factors.factor import Factor, independent
+from .factors.factor import Factor, Lift, independent
 from .factors.methods import methods_for
 from .finishing.candidates import Candidates, Constants
 from .finishing.pairs import by_elimination, by_superposition
@@ -44,6 +44,7 @@ from .ode.problem import Problem
 from .ode.relation import Relation
 from .ode.symbols import Parameter, constant, constants_in
 from .reductions.differentiation import constrained, differentiated
+from .reductions.lowering import as_linear_equation, by_invariants_alone, lowerings
 from .steps import Step, logger
 
 T = TypeVar("T")
@@ -100,6 +101,8 @@ def solve(problem: Problem, options: Options) -> Outcome:
 
 
 def _solve(problem: Problem, options: Options) -> Outcome:
+    if options.lower:
+        return Outcome(lowerings=tuple(lowerings(problem)))
     if options.parametric and problem.switches:
         return Outcome()
     if options.parametric:
@@ -109,6 +112,8 @@ def _solve(problem: Problem, options: Options) -> Outcome:
         return outcome + _sum(
             Outcome.told("Answer", Equality(*r, evaluate=False)) for r in outcome.relations
         )
+    if not problem.conditions and (problem.switches or not outcome.reductions):
+        outcome += _what_is_left(problem)
     if problem.switches:
         return replace(outcome, reductions=())  # Each would hold in one region only.
     check = problem.expr, problem.x, problem.jet
@@ -116,6 +121,15 @@ def _solve(problem: Problem, options: Options) -> Outcome:
     outcome = replace(outcome, reductions=tuple(reductions))
     if problem.order == 2:
         outcome += _sum(_parametric(e, (r.lhs for r in reductions)) for e in problem.equations)
+    return outcome
+
+
+def _what_is_left(problem: Problem) -> Outcome:
+    """Find a smaller or a linear problem for an ODE that has no first integral."""
+    outcome = Outcome(lowerings=tuple(islice(by_invariants_alone(problem), 1)))
+    if problem.order == 2 and len(problem.equations) == 1:
+        with suppress(TooHard):
+            outcome += as_linear_equation(problem)
     return outcome
 
 
@@ -299,12 +313,14 @@ def _integrate(equation: Equation, constants: Constants, name: str | None = None
     known: list[tuple[Factor, Expr, bool]] = []
     for method in dict.fromkeys([*chosen, *methods_for(equation.order)]):
         if (outcome.solutions and method.is_ansatz) or not (method in chosen or known):
-            break
+            continue
         for factor in checked_factors(equation, method):
             if isinstance(factor, Step):
                 outcome += Outcome(steps=(factor,))
                 continue
             found = _accept(by_superposition(factor, equation, constants), constants)
+            if factor.lift and method in chosen:
+                found |= _accept(_by_lift(factor.lift, constants), constants)
             is_new = not found.is_solved and all(
                 independent(equation, [old, factor]) for old, *_ in known
             )
@@ -334,6 +350,16 @@ def _accept(way: Iterable[Candidates], constants: Constants) -> Outcome:
 def _first_order(equation: Equation, constants: Constants) -> Iterator[Candidates]:
     if found := first_order_integral(equation, constants.options.integrator):
         yield Candidates(constants.levels(found[1], equation))
+
+
+def _by_lift(lift: Lift, constants: Constants) -> Iterator[Candidates]:
+    """Solve for the other unknown, and differentiate that to get y."""
+    x, (y, p) = constants.x, lift.equation.jet
+    if constants.options.evaluate and len(constants.jet) == 3:
+        inner = _integrate(lift.equation, constants.lifted(lift))
+        found = [r.rhs for r in inner.relations if r.is_explicit(y)]
+        formulas = (lift.back.xreplace({y: u, p: evaluated(diff(u, x))}) for u in found)
+        yield Candidates([Relation(y, simplest(e, normal(e))) for e in formulas], inner.steps)
 
 
 def _through_derivative(equation: Equation, constants: Constants) -> Outcome:

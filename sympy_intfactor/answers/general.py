@@ -9,12 +9,13 @@ from itertools import chain
 from sympy.core import Expr, Tuple
 from sympy.integrals.integrals import Integral
 
+from ..factors.factor import Lift
 from ..finishing.candidates import Constants
 from ..finishing.elliptic.curves import INVERTED
 from ..finishing.elliptic.families import general_inverse
 from ..limits import DOMAIN_LOSS, TooHard
 from ..ode.equation import Equation
-from ..ode.outcome import Outcome
+from ..ode.outcome import Options, Outcome
 from ..ode.relation import Relation
 from ..ode.symbols import constants_in, next_constant
 from .constants import distinct, renumbered, tidy_all
@@ -24,6 +25,9 @@ from .verify import domain_share, holds_for_positive_values, solves
 class Free(Constants):
     def levels(self, integral: Expr, equation: Equation, *taken: Expr) -> list[Relation]:
         return [Relation(integral, next_constant(integral, equation.phi, *taken))]
+
+    def lifted(self, lift: Lift) -> Constants:
+        return Free(self.jet[-1] - lift.equation.phi, self.x, self.jet, Options())
 
     def answers(self, relations: Sequence[Relation]) -> Outcome:
         with suppress(TooHard):

@@ -4,7 +4,7 @@ from ..explanation import Explanation
 from .checking import is_exact, is_first_integral, is_integrating_factor
 from .finding import first_integrals, integrating_factors, reducible_ode
 from .solutions import is_solution
-from .solving import explain, parametric_solution
+from .solving import explain, parametric_solution, reduce_order
 
 __all__ = [
     "Explanation",
@@ -16,5 +16,6 @@ __all__ = [
     "is_integrating_factor",
     "is_solution",
     "parametric_solution",
+    "reduce_order",
     "reducible_ode",
 ]

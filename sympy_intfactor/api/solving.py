@@ -7,7 +7,7 @@ from sympy.core.relational import Equality
 
 from ..explanation import Explanation
 from ..ode.outcome import Obstacle, Options
-from ..presentation import answers, declined, equations, told
+from ..presentation import advice, answers, declined, equations, lowered, told
 from ..solver import solve
 from ..steps import Step
 from .arguments import as_problem
@@ -68,4 +68,37 @@ def explain(eq: Expr | Equality, func: Expr | None = None) -> Explanation:
         reductions = equations(outcome.reductions, problem)
         steps += [Step("The equation is only reduced, to", r) for r in reductions]
         steps += [] if reductions else [Step("No method solves the equation")]
+        steps += map(Step, advice(outcome, problem))
     return Explanation(steps, found)
+
+
+def reduce_order(
+    eq: Expr | Equality, func: Expr | None = None
+) -> tuple[Equality, Equality, Equality]:
+    """Return an ODE of lower order for v(u), and u and v(u) in the variables of ``eq``.
+
+    It comes from a missing variable, a point symmetry, a linearisation or a first integral,
+    whichever reads shortest. With a first integral, v is that integral and v' is zero.
+    ``NotImplementedError`` says that none was found.
+
+    >>> from sympy import Function, Symbol, exp
+    >>> from sympy_intfactor import reduce_order
+    >>> x = Symbol("x")
+    >>> y = Function("y")(x)
+    >>> ode, u, v = reduce_order(y.diff(x, 2) + (y**2 - 1)*y.diff(x) + y)
+    >>> ode
+    Eq(u + (u**2 - 1)*v(u) + v(u)*Derivative(v(u), u), 0)
+    >>> u, v
+    (Eq(u, y(x)), Eq(v(u), Derivative(y(x), x)))
+    """
+    problem = as_problem(eq, func)
+    if isinstance(problem, Obstacle):
+        raise declined(problem)
+    if problem.order < 2:
+        raise ValueError(f"eq must have order 2 or more, not {problem.order}")
+    found = solve(problem, Options(lower=True)).lowerings
+    if not found:
+        raise NotImplementedError(
+            "No missing variable, symmetry or first integral lowers the order"
+        )
+    return lowered(found[0], problem)

@@ -22,12 +22,13 @@ from ..algebra.forms import at, collected, factors, value_at
 from ..algebra.probes import is_zero, vanishes
 from ..answers.constants import tidy
 from ..answers.forms import cost, denested, regroup, shortened
+from ..factors.factor import Lift
 from ..finishing.candidates import Constants
 from ..finishing.elliptic.curves import INVERTED
 from ..finishing.elliptic.motions import particular_inverses
 from ..limits import MOST_ANGLE_MULTIPLE, SHORT_ANSWER_NODES, TooHard
 from ..ode.equation import Equation
-from ..ode.outcome import Outcome, first_whole
+from ..ode.outcome import Options, Outcome, first_whole
 from ..ode.relation import Relation
 from ..ode.symbols import constants_in, next_constant
 from .anchoring import anchor, real_roots, real_terms, unit_roots
@@ -60,6 +61,15 @@ class AtPoint(Constants):
         slopes = (normal(diff(self.equation.phi, v)) for v in self.equation.jet)
         state = {v: self.start[v] for v in self.equation.jet}
         return all(value_at(e, state) is not None for e in slopes)
+
+    def lifted(self, lift: Lift) -> Constants:
+        values = [value_at(e, self.start) for e in lift.state]
+        if None in values:
+            raise TooHard("the new unknown has no value at the start")
+        start = {self.x: self.start[self.x], **dict(zip(self.jet, values))}
+        return AtPoint(
+            self.jet[-1] - lift.equation.phi, self.x, self.jet, Options(), lift.equation, start
+        )
 
     def anchored(self, e: Expr) -> Expr:
         return anchor(e, self.start)

@@ -31,6 +31,17 @@ class Superposition(NamedTuple):
     weights: tuple[Expr, ...]
 
 
+class Lift(NamedTuple):
+    """An ``equation`` for another unknown, in the same symbols.
+
+    ``state`` is that unknown and its slope in the old variables. ``back`` is y in the new ones.
+    """
+
+    equation: Equation
+    state: tuple[Expr, ...]
+    back: Expr
+
+
 @dataclass(frozen=True)
 class Factor:
     """A factor ``mu`` of y^(n) - phi, with whatever its method knows beyond it."""
@@ -40,6 +51,7 @@ class Factor:
     integral: Callable[[], Expr] | None = None
     symmetry: Symmetry | None = None  # one that leaves the first integral unchanged
     superposition: Callable[[], Superposition] | None = None
+    lift: Lift | None = None
 
     @classmethod
     def of(cls, integral: Expr, mu: Expr, case: str, symmetry: Symmetry | None = None) -> Factor:

@@ -41,6 +41,10 @@ METHODS = (
            "symmetry.factors_symmetry", (2,), is_ansatz=True),
     Method("2nd_intfactor_polynomial", "polynomial", "IntegratingFactorPolynomial",
            "polynomial.factors_polynomial", (2,), is_ansatz=True),
+    Method("2nd_intfactor_riccati_chain", "riccati_chain", "IntegratingFactorRiccatiChain",
+           "riccati_chain.factors_riccati_chain", (2,), is_ansatz=False),
+    Method("2nd_intfactor_miura", "miura", "IntegratingFactorMiura",
+           "miura.factors_miura", (2,), is_ansatz=False),
     Method("nth_intfactor", "nth", "IntegratingFactorHigherOrder",
            "higher_order.factors_higher_order", _OTHER_ORDERS, is_ansatz=True),
 )

@@ -22,6 +22,7 @@ from ..algebra.levels import simplest_level
 from ..algebra.operators import eigenvalues
 from ..algebra.probes import depends_on, determinant, is_zero
 from ..first_order.classes import canonical_coordinates, first_order_integrals
+from ..lie.normal_form import normal_form_symmetries
 from ..lie.symmetries import Symmetry, ansatz, point_symmetries
 from ..limits import SYMMETRIES_TRIED, SYMMETRY_ANSATZ_NODES, SYMMETRY_DEGREE, TooHard
 from ..ode.equation import Equation
@@ -42,6 +43,9 @@ def symmetries(equation: Equation) -> tuple[Symmetry, ...]:
         found += islice(point_symmetries(equation, SYMMETRY_DEGREE), 8)  # the most at order 2
         if len(found) >= 2:
             return tuple(found)
+        if equation.order == 2:
+            new = normal_form_symmetries(equation)
+            found += [s for s in new if not any(_parallel(equation, s, known) for known in found)]
         for gauges in _gauges(equation, found):
             found += [
                 s

@@ -10,6 +10,7 @@ from typing import ClassVar, NamedTuple
 from sympy.core import Expr, Symbol
 
 from ..algebra.probes import depends_on
+from ..factors.factor import Lift
 from ..ode.equation import Equation
 from ..ode.outcome import Options, Outcome
 from ..ode.relation import Relation
@@ -62,6 +63,10 @@ class Constants(ABC):
             ):
                 kept.append(new)
         return kept
+
+    @abstractmethod
+    def lifted(self, lift: Lift) -> Constants:
+        """Return the same request for another unknown."""
 
     def signs(self, of_y: Expr, of_x: Expr) -> list[Expr]:
         """Return each sign for which ``of_y - sign*of_x`` may be the constant one."""

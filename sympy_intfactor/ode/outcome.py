@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from typing import Any
+from typing import Any, NamedTuple
 
 from sympy.core import Basic, Expr, S, Symbol
 from sympy.integrals.integrals import Integral
@@ -25,6 +25,7 @@ class Options:
     explicit: bool = True
     evaluate: bool = True
     parametric: bool = False
+    lower: bool = False  # Only lower the order.
 
     @property
     def integrator(self) -> Integrator:
@@ -46,11 +47,21 @@ class Solution:
     is_rounded: bool = False  # A constant in it was found numerically.
 
 
+class Lowering(NamedTuple):
+    """An ``ode`` of lower order for ``jet``, in ``u``. ``meaning`` gives u and v by x and y."""
+
+    ode: Relation
+    u: Symbol
+    jet: tuple[Symbol, ...]
+    meaning: tuple[Expr, Expr]
+
+
 class Cause(Enum):
     DECLINED = auto()  # beyond a limit, or out of time
     NOT_AN_ODE = auto()
     MISSING_BRANCH = auto()
     CONTRADICTION = auto()  # no solution meets the conditions
+    LINEAR = auto()  # the ODE is a linear one in disguise, which is not solved
     REGION = auto()  # some branches hold for one sign only
     INCOMPLETE = auto()  # there are solutions, or pieces of one, that are not given
     UNFITTED = auto()  # one may, but its constants were not found
@@ -72,6 +83,7 @@ class Outcome:
     reductions: tuple[Relation, ...] = ()
     obstacles: tuple[Obstacle, ...] = ()
     steps: tuple[Step, ...] = ()
+    lowerings: tuple[Lowering, ...] = ()
     keeps_integrals: bool = False  # as the options asked; the driver sets it last
 
     @staticmethod
@@ -93,6 +105,7 @@ class Outcome:
             self.reductions + other.reductions,
             self.obstacles + other.obstacles,
             self.steps + other.steps,
+            self.lowerings + other.lowerings,
         )
 
     def __or__(self, other: Outcome) -> Outcome:

@@ -1,0 +1,101 @@
+"""Equations of lower order, for an ODE that may have no solution in closed form."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count, islice
+
+from sympy.core import Add, Expr, Function, Mul, S, Symbol, Tuple
+
+from ..algebra.calculus import arbitrary, fresh, has, minus, over, size
+from ..algebra.field import normal
+from ..algebra.forms import numerator_denominator
+from ..algebra.probes import is_zero
+from ..factors.analysis import independent_integrals
+from ..factors.riccati_chain import chains, linear_equation
+from ..factors.symmetry import symmetries
+from ..first_order.classes import canonical_coordinates
+from ..limits import SYMMETRIES_TRIED, TooHard
+from ..ode.equation import Equation, total_derivative
+from ..ode.outcome import Cause, Lowering, Outcome
+from ..ode.problem import Problem
+from ..ode.relation import Relation
+
+
+def lowerings(problem: Problem) -> list[Lowering]:
+    """Return the checked ways to lower the order, the simplest first."""
+    found = list(by_invariants_alone(problem))
+    if len(problem.equations) == 1 and not problem.switches:
+        (equation,), u = problem.equations, fresh("r", problem.expr)
+        jet = fresh("w", problem.expr), fresh("v", problem.expr)
+        for integral in islice(independent_integrals(equation), 1):
+            found.append(Lowering(Relation(jet[1], S.Zero), u, jet, (problem.x, integral)))
+    return sorted(found, key=lambda lowering: size(Tuple(*lowering.ode, *lowering.meaning)))
+
+
+def by_invariants_alone(problem: Problem) -> Iterator[Lowering]:
+    """Yield those that come from a missing variable, a symmetry or a Riccati chain."""
+    x, y, *_ = variables = problem.x, *problem.jet
+    if problem.order < 2 or problem.is_product():
+        return
+    for missing in (y, x):
+        if not has(problem.expr, missing):
+            yield _without(problem, missing)
+    if problem.switches or not problem.equations:
+        return
+    first = problem.equations[0]
+    for symmetry in symmetries(first)[:SYMMETRIES_TRIED]:
+        with suppress(TooHard):
+            branches = [canonical_coordinates(e, symmetry) for e in problem.equations]
+            c, top = branches[0], fresh("v", *variables, problem.expr)
+            reduced = [branch.reduced() for branch in branches]
+            meaning = c.up(c.r), c.up(c.jet[0])
+            if all(_follows(e, r, *meaning) for e, r in zip(problem.equations, reduced)):
+                gaps = Mul(*(top - r.phi for r in reduced))
+                ode = (
+                    Relation(numerator_denominator(gaps)[0], S.Zero)
+                    if reduced[1:]
+                    else Relation(top, reduced[0].phi)
+                )
+                yield Lowering(ode, c.r, (*c.jet, top), meaning)
+    if problem.order == 2 and len(problem.equations) == 1:
+        with suppress(TooHard):
+            for z, lowered in chains(first):
+                u, top = fresh("r", problem.expr), fresh("v", problem.expr)
+                yield Lowering(
+                    Relation(top, lowered.phi.xreplace({x: u})), u, (lowered.y, top), (x, z)
+                )
+
+
+def _without(problem: Problem, missing: Symbol) -> Lowering:
+    """Take y' as the unknown, and the variable that is not missing as the independent one."""
+    x, y, *derivatives = problem.x, *problem.jet
+    u, kept = fresh("r", problem.expr), x if missing == y else y
+    jet = tuple(fresh(f"w{k}_", problem.expr) for k in range(problem.order))
+    values = [jet[0]]
+    for _ in derivatives[1:]:
+        values.append(normal((1 if kept == x else jet[0]) * total_derivative(values[-1], u, jet)))
+    ode = problem.expr.xreplace({kept: u, **dict(zip(derivatives, values))})
+    return Lowering(Relation(ode, S.Zero), u, jet, (kept, derivatives[0]))
+
+
+def _follows(equation: Equation, reduced: Equation, u: Expr, v: Expr) -> bool:
+    """Check the reduced equation along the solutions."""
+    values = [v]
+    for _ in reduced.jet:
+        values.append(over(equation.total(values[-1]), equation.total(u)))
+    phi = reduced.phi.xreplace({reduced.x: u, **dict(zip(reduced.jet, values))})
+    return not has(reduced.phi, *equation.variables) and is_zero(minus(values[-1], phi))
+
+
+def as_linear_equation(problem: Problem) -> Outcome:
+    """Name the linear equation of order 3 behind a member of the Riccati chain."""
+    if (found := linear_equation(problem.equations[0])) is None:
+        return Outcome()
+    k, weights = found
+    name = next(n for j in count() if (n := f"u{j or ''}") not in problem.scope.names)
+    u = [arbitrary(Function(name), (j,))(problem.x) for j in range(4)]
+    change = Relation(problem.jet[0], k * u[1] / u[0])
+    linear = Relation(u[3], Add(*(c * d for c, d in zip(weights, u))))
+    return Outcome.failed(Cause.LINEAR, relations=(change, linear))
