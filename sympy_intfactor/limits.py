@@ -183,6 +183,9 @@ MOST_PIECES = 16  # Each piece of a Piecewise is a test of its own.
 ELLIPTIC_INTEGRAND_NODES = 80  # A longer integrand gives a form that is worse than the integral.
 ELLIPTIC_POINTS = 32  # Enough for some to fall where the roots of three symbols are real.
 
+# Painlevé's equations.
+PAINLEVE_NODES = 20_000  # VI fits, multiplied out with symbols for both units and both origins.
+
 LAST_RESORT_SECONDS = 15.0  # Five times what the slowest known ODE takes.
 
 _deadline: ContextVar[tuple[float, float] | None] = ContextVar("deadline", default=None)

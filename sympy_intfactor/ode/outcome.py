@@ -54,6 +54,7 @@ class Cause(Enum):
     REGION = auto()  # some branches hold for one sign only
     INCOMPLETE = auto()  # there are solutions, or pieces of one, that are not given
     UNFITTED = auto()  # one may, but its constants were not found
+    PAINLEVE = auto()  # the equation is one of Painlevé's
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,7 @@ class Obstacle:
     text: str = ""
     relations: tuple[Relation, ...] = ()
     unsolved: tuple[Expr, ...] = ()  # what must vanish for the constants to fit
+    values: tuple[Expr, ...] = ()  # one for each {} in the text
 
 
 @dataclass(frozen=True)
