@@ -100,6 +100,12 @@ def told(outcome: Outcome, problem: Problem) -> list[Step]:
     return [Step(text, None if e is None else restore(e)) for text, e in outcome.steps]
 
 
+def verdicts(outcome: Outcome, problem: Problem) -> list[str]:
+    """Say why there is no closed form, where that is known."""
+    known = (o for o in outcome.obstacles if o.cause is Cause.PAINLEVE)
+    return [o.text.format(*map(problem.scope.restore, o.values)) for o in known]
+
+
 def declined(obstacle: Obstacle) -> NotImplementedError:
     return NotImplementedError(f"Cannot solve this ODE: {obstacle.text}")
 
@@ -111,6 +117,8 @@ def _refusal(outcome: Outcome, problem: Problem) -> Exception:
     conditions = described(problem.stated, problem.scope.func)
     if obstacle := outcome.obstacle(Cause.CONTRADICTION):
         return ValueError(f"No solution of {ode} fits the conditions {conditions}: {obstacle.text}")
+    if reasons := verdicts(outcome, problem):
+        return NotImplementedError(". ".join([f"Cannot solve {ode}", *reasons]))
     if unfitted := [o for o in outcome.obstacles if o.cause is Cause.UNFITTED]:
         relations = next((o.relations for o in unfitted if o.relations), ())
         shown = ", ".join(map(str, equations(relations, problem))) or ode

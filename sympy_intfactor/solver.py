@@ -44,6 +44,7 @@ from .ode.problem import Problem
 from .ode.relation import Relation
 from .ode.symbols import Parameter, constant, constants_in
 from .reductions.differentiation import constrained, differentiated
+from .reductions.painleve import named
 from .steps import Step, logger
 
 T = TypeVar("T")
@@ -116,6 +117,8 @@ def _solve(problem: Problem, options: Options) -> Outcome:
     outcome = replace(outcome, reductions=tuple(reductions))
     if problem.order == 2:
         outcome += _sum(_parametric(e, (r.lhs for r in reductions)) for e in problem.equations)
+    if not outcome.solutions:
+        outcome += named(problem)
     return outcome
 
 

@@ -7,7 +7,7 @@ from sympy.core.relational import Equality
 
 from ..explanation import Explanation
 from ..ode.outcome import Obstacle, Options
-from ..presentation import answers, declined, equations, told
+from ..presentation import answers, declined, equations, told, verdicts
 from ..solver import solve
 from ..steps import Step
 from .arguments import as_problem
@@ -68,4 +68,5 @@ def explain(eq: Expr | Equality, func: Expr | None = None) -> Explanation:
         reductions = equations(outcome.reductions, problem)
         steps += [Step("The equation is only reduced, to", r) for r in reductions]
         steps += [] if reductions else [Step("No method solves the equation")]
+        steps += map(Step, verdicts(outcome, problem))
     return Explanation(steps, found)
