@@ -7,7 +7,7 @@ from sympy.core.relational import Equality
 
 from ..explanation import Explanation
 from ..ode.outcome import Obstacle, Options
-from ..presentation import advice, answers, declined, equations, lowered, told
+from ..presentation import advice, answers, declined, equations, lowered, told, verdicts
 from ..solver import solve
 from ..steps import Step
 from .arguments import as_problem
@@ -69,6 +69,7 @@ def explain(eq: Expr | Equality, func: Expr | None = None) -> Explanation:
         steps += [Step("The equation is only reduced, to", r) for r in reductions]
         steps += [] if reductions else [Step("No method solves the equation")]
         steps += map(Step, advice(outcome, problem))
+        steps += map(Step, verdicts(outcome, problem))
     return Explanation(steps, found)
 
 
