@@ -20,7 +20,7 @@ from sympy.solvers.ode import single
 from ..hints import IntegratingFactorSolver, problem_of
 from ..limits import STOCK_EXPONENT, STOCK_GLANCE_SECONDS, STOCK_NODES, TooHard
 from ..ode.shape import is_within, is_written_linear, written_order, written_orders
-from .watchdog import within_seconds
+from ..watchdog import within_seconds
 
 # Its quadrature of a root ends at once or never: it stalls even on y'' + y.
 CONSERVED = "2nd_nonlinear_autonomous_conserved"

@@ -15,10 +15,10 @@ from sympy.solvers.ode import ode
 
 from ..limits import STOCK_GLANCE_SECONDS, TooHard
 from ..ode.shape import is_written_linear, written_order
+from ..watchdog import within_seconds
 from .call import Call, is_series, listed, unlisted
 from .restraint import as_stock, written_factors
 from .stock_conditions import fitted
-from .watchdog import within_seconds
 
 T = TypeVar("T")
 # What SymPy's hints are known to raise on an ODE that is beyond them.

@@ -11,7 +11,7 @@ from sympy import Heaviside, dsolve, exp, sin
 from sympy.solvers.ode.single import Liouville
 
 from sympy_intfactor.limits import TooHard
-from sympy_intfactor.plugin.watchdog import within_seconds
+from sympy_intfactor.watchdog import within_seconds
 
 
 def endless():

@@ -16,7 +16,7 @@ from functools import partial
 from traceback import walk_stack
 from typing import TypeVar
 
-from ..limits import WATCH_SECONDS, TooHard
+from .limits import WATCH_SECONDS, TooHard
 
 T = TypeVar("T")
 
