@@ -90,6 +90,7 @@ EXPLICIT_GROWTH = (2, 20, 70)  # Solving for y may add 2*length + 20 nodes, and 
 
 ELLIPTIC_NODES = 300  # A longer integrand has no short inverse.
 SUBSTITUTIONS_INVERTED = 4  # Each tangent and cotangent serves the motions that miss its pole.
+KNOWN_NODES = 30  # A longer number no longer cancels against anything.
 SURD_NODES = 120  # The normal form of a longer nest of roots is slow, and no shorter.
 INDEPENDENT_BITS = 30  # A difference quotient has a third of the digits; half of those must stay.
 
@@ -113,6 +114,7 @@ MOST_TERM_PRODUCTS = 6000  # Multiplying costs the product of the two numbers of
 MOST_POLYNOMIAL_TERMS = 1200  # Even by a short factor, a longer polynomial is slow to multiply.
 MOST_CONTENT_TERMS = 150  # The gcd of the coefficients of a longer polynomial is slow.
 MOST_CONTENT_DEGREE = 24  # The integers in that gcd grow with the degree in each generator.
+MOST_CONTENT_BITS = 2000  # They also grow with the coefficients, which floats make long.
 MOST_FACTORING_TERMS = 40  # Full factoring is far slower than that gcd.
 MOST_FACTORING_DEGREE = 30  # It also grows with the sum of the degrees in the generators.
 MOST_TRIAL_DIVISOR = 1000  # A number under a root is not worth a search for large primes.

@@ -14,7 +14,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Equality
 from sympy.functions import Piecewise
 
-from .algebra.calculus import diff, evaluated, fresh, has, is_finite
+from .algebra.calculus import diff, evaluated, fresh, has, is_finite, size
 from .algebra.field import normal
 from .algebra.forms import at, coefficients, simplest, without
 from .algebra.isolation import isolate
@@ -36,7 +36,7 @@ from .finishing.pairs import by_elimination, by_superposition
 from .finishing.parametric import curves, is_solution_curve
 from .finishing.quadrature import Quadrature, slopes
 from .first_order.classes import first_order_integral
-from .limits import LAST_RESORT_SECONDS, OutOfTime, TooHard, last_resort_clock
+from .limits import LAST_RESORT_SECONDS, POLISHED_NODES, OutOfTime, TooHard, last_resort_clock
 from .ode.condition import parse_conditions
 from .ode.equation import Equation
 from .ode.outcome import Cause, Obstacle, Options, Outcome, Solution, first_whole
@@ -47,6 +47,7 @@ from .reductions.differentiation import constrained, differentiated
 from .reductions.lowering import as_linear_equation, by_invariants_alone, lowerings
 from .reductions.painleve import named
 from .steps import Step, logger
+from .watchdog import within_seconds
 
 T = TypeVar("T")
 
@@ -95,7 +96,9 @@ def confirms(answer: Equality, eq: Expr, func: AppliedUndef) -> bool:
 
 
 def solve(problem: Problem, options: Options) -> Outcome:
-    outcome = within_limits(partial(_solve, problem, options))
+    # Our code reads the clock itself. SymPy's does not, and can stall on the sign of a number.
+    watched = partial(within_seconds, LAST_RESORT_SECONDS, partial(_solve, problem, options))
+    outcome = within_limits(watched)
     if isinstance(outcome, Obstacle):
         return Outcome(obstacles=(outcome,))
     return replace(outcome, keeps_integrals=not (options.explicit and options.evaluate))
@@ -362,7 +365,8 @@ def _by_lift(lift: Lift, constants: Constants) -> Iterator[Candidates]:
         inner = _integrate(lift.equation, constants.lifted(lift))
         found = [r.rhs for r in inner.relations if r.is_explicit(y)]
         formulas = (lift.back.xreplace({y: u, p: evaluated(diff(u, x))}) for u in found)
-        yield Candidates([Relation(y, simplest(e, normal(e))) for e in formulas], inner.steps)
+        short = (simplest(e, normal(e)) if size(e) <= POLISHED_NODES else e for e in formulas)
+        yield Candidates([Relation(y, e) for e in short], inner.steps)
 
 
 def _through_derivative(equation: Equation, constants: Constants) -> Outcome:

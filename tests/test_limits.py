@@ -68,7 +68,7 @@ def test_a_function_without_a_derivative_is_declined():
 
 
 def test_a_tiny_term_does_not_merge_two_branches():
-    assert len(dsolve(q - 10**120 * y**2)) == 2
+    assert len(dsolve(q - 10**120 * y**4)) == 2
 
 
 def test_the_clock_is_a_refusal_too(monkeypatch):

@@ -21,7 +21,8 @@ from sympy.integrals.integrals import Integral
 
 from ..limits import ARGUMENT_BITS, MOST_PROBE_BITS, PROBE_BITS, SPREAD_MARGIN, TooHard, check_clock
 from ..special.numerics import jacobi, weierstrass
-from .calculus import Arbitrary, outer_integral, symbols_of
+from .calculus import Arbitrary, nodes, outer_integral, symbols_of
+from .known import Known
 
 _MPMATH_NAMES = {"Abs": "fabs", "LambertW": "lambertw", "Ei": "ei", "Si": "si", "Ci": "ci"}
 _MPMATH_NAMES["Side"] = "sign"
@@ -42,6 +43,10 @@ _local = threading.local()
 
 class NoValue(TooHard, ArithmeticError):
     """The expression is singular at the point, or cannot be evaluated there."""
+
+
+def is_elliptic(e: Basic) -> bool:
+    return any(type(n).__name__ in ELLIPTIC_FUNCTIONS for n in nodes(e))
 
 
 def digest(*key: object) -> int:
@@ -156,6 +161,8 @@ class Point:
             return mp.j
         if e.is_NumberSymbol or e.is_Float:
             return mp.make_mpf(e._as_mpf_val(self.bits))
+        if isinstance(e, Known):
+            return self._value(e.value)
         if e.is_Atom:
             raise NoValue
         if isinstance(e, Integral):

@@ -17,6 +17,7 @@ from sympy.polys.polyerrors import HeuristicGCDFailed
 from sympy.polys.rings import PolyElement, PolyRing
 
 from ..limits import (
+    MOST_CONTENT_BITS,
     MOST_CONTENT_DEGREE,
     MOST_CONTENT_TERMS,
     MOST_FACTORING_DEGREE,
@@ -84,6 +85,8 @@ def _factor_terms(terms: tuple[tuple[Monomial, int], ...]) -> list[tuple[PolyEle
     f = _ring(len(terms[0][0])).dtype(terms)
     degrees = f.degrees()
     if len(f) > MOST_CONTENT_TERMS or max(degrees) > MOST_CONTENT_DEGREE:
+        return [(f, 1)]
+    if len(degrees) > 1 and sum(c.bit_length() for _, c in terms) > MOST_CONTENT_BITS:
         return [(f, 1)]
     index = degrees.index(min(degrees))
     try:

@@ -31,7 +31,7 @@ from sympy.functions import (
     tanh,
 )
 from sympy.integrals.integrals import Integral
-from sympy.ntheory import factorrat
+from sympy.ntheory import factorrat, multiplicity
 from sympy.polys.rings import PolyElement
 
 from ..limits import (
@@ -40,10 +40,12 @@ from ..limits import (
     MOST_KERNELS,
     MOST_RATIONALIZED_TERMS,
     MOST_TRIAL_DIVISOR,
+    ROOT_INDEX,
     TooHard,
 )
 from .calculus import has, is_finite, outer_integral, size
 from .factored import Factored, Fractions
+from .known import Known
 
 # Each function is a product of these powers of the sine and of the cosine.
 _CIRCULAR = {sin: (1, 0), cos: (0, 1), tan: (1, -1), cot: (-1, 1), sec: (0, -1), csc: (-1, 0)}
@@ -72,6 +74,8 @@ def _is_arithmetic(e: Expr) -> bool:
 
 
 def _is_power(e: Expr) -> bool:
+    if isinstance(e, Known):
+        return isinstance(e.value, exp) and e.value.exp.is_Rational
     return e.is_Pow or isinstance(e, exp) or e is S.ImaginaryUnit or e is S.Exp1
 
 
@@ -113,6 +117,8 @@ def _bases(base: Expr) -> list[tuple[Expr, Expr]]:
 @cacheit
 def _powers(e: Expr) -> tuple[_Power, ...]:
     """Write a power or an exponential as a product of `_Power`."""
+    if isinstance(e, Known):
+        return _powers(e.value)
     base, exponent = e.as_base_exp() if e.is_Atom else (e.base, e.exp)
     if not base.is_Atom and normal(base) == 0:
         return (_Power(S.Zero, S.One, Fraction(-1 if exponent.is_negative else 1)),)
@@ -122,6 +128,12 @@ def _powers(e: Expr) -> tuple[_Power, ...]:
             logs = [f for f in Mul.make_args(t) if isinstance(f, log)]
             if inner is S.Exp1 and len(logs) == 1:
                 found += _powers(Pow(logs[0].args[0], c * t / logs[0], evaluate=False))
+            elif inner is S.Exp1 and t is S.One and c.q > ROOT_INDEX:
+                # exp(0.123) and exp(0.457) would be high powers of one generator. Keep them apart.
+                simple = Mul(*(Rational(prime) ** multiplicity(prime, abs(c)) for prime in (2, 3)))
+                found.append(
+                    _Power(inner, abs(c) / simple, _fraction(simple if c > 0 else -simple))
+                )
             elif c:
                 found.append(_Power(inner, t, _fraction(c)))
     return tuple(found)
@@ -222,6 +234,9 @@ class Field(Fractions):
             step = _common_measure([*rationals, Fraction(1)] if algebraic else rationals)
             power = _rational(step) * symbolic
             kernel = exp(power) if base is S.Exp1 else Pow(base, power, evaluate=False)
+            # To SymPy's gcd, exp(0.123456) is a dense polynomial of degree 123456.
+            if base is S.Exp1 and power.is_Rational and power.q > ROOT_INDEX:
+                kernel = Known(kernel)
             self._steps[base, symbolic] = step, kernel
             self._plain.add(kernel)
             if algebraic:

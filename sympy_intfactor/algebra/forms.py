@@ -15,6 +15,7 @@ from ..limits import TooHard
 from .calculus import has, is_finite, minus, nodes, over, size, split
 from .factored import Factored, by_monomial, collect
 from .field import Field, convert, normal
+from .known import Known
 from .probes import depends_on, is_zero
 
 SIMPLE_VALUES = (S.One, S.Zero, S(2), S.Half, S.NegativeOne, S(3), Rational(1, 3), S(5))
@@ -256,4 +257,4 @@ def value_at(e: Expr, start: Mapping[Symbol, Expr]) -> Expr | None:
     if value is None:
         return at(normal(e), start)
     given = e.xreplace(start)
-    return given if 2 * size(given) < size(value) else value
+    return given if 2 * size(given) < size(value) and not value.has(Known) else value

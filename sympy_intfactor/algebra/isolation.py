@@ -242,6 +242,9 @@ class _Isolation:
             exponents = [f.as_base_exp()[1] for f in lhs.args]
             if rhs == 0 or any(has(n, v) for n in exponents):
                 return []
+            rooted = {f.base for f, n in zip(lhs.args, exponents) if not n.is_Integer}
+            if rooted == {v}:  # The root of v is a variable of its own, and needs no squaring.
+                return []
             k = common_measure(exponents)
             if k in (1, -1) or not all(normal(n / k) in (1, -1, 2, -2) for n in exponents):
                 return []

@@ -12,7 +12,7 @@ from sympy.functions import acos, acosh, acot, acoth, asin, asinh, atan, atan2, 
 from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import diff, has, nodes, symbols_of
-from ..algebra.evaluation import ELLIPTIC_FUNCTIONS, NoValue, Point, Probe
+from ..algebra.evaluation import NoValue, Point, Probe, is_elliptic
 from ..algebra.landmarks import landmark_points
 from ..algebra.probes import determinant
 from ..limits import (
@@ -85,7 +85,7 @@ class Curve:
         rows = self.chain[:-1]
         if len(constants) != len(rows):
             return False
-        if any(type(n).__name__ in ELLIPTIC_FUNCTIONS for n in nodes(rows[0])):
+        if is_elliptic(rows[0]):
             return _are_independent(rows, point, constants)
         return bool(point(determinant([[diff(e, c) for c in constants] for e in rows])))
 

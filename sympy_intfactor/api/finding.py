@@ -42,7 +42,8 @@ def integrating_factors(
         The unknown, such as ``y(x)``, if it is not the only function differentiated.
     method : str, optional
         ``"x_y"``, ``"x_yp"``, ``"y_yp"``, ``"symmetry"``, ``"polynomial"``,
-        ``"riccati_chain"`` or ``"miura"`` for order 2; ``"nth"`` for other orders. By default all are tried.
+        ``"riccati_chain"`` or ``"miura"`` for order 2; ``"nth"`` for other orders.
+        By default all are tried.
     ansatz : list of Expr, optional
         Look among the constant combinations of these functions instead.
 

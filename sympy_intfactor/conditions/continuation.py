@@ -34,7 +34,7 @@ from sympy.functions import (
 from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import diff, has, nodes, symbols_of
-from ..algebra.evaluation import ELLIPTIC_FUNCTIONS, NoValue, Point, context
+from ..algebra.evaluation import ELLIPTIC_FUNCTIONS, NoValue, Point, context, is_elliptic
 from ..algebra.field import normal
 from ..algebra.floats import NO_FLOAT, in_floats
 from ..algebra.forms import as_quotients, numerator_denominator
@@ -175,6 +175,8 @@ class Motion:
     def exact_places(self, place: float, point: Point) -> Iterator[Expr]:
         """Yield the exact x near ``place`` where an argument is 0, 1, infinite or stationary."""
         for w in dict.fromkeys(n.args[0] for n in self.parts):
+            if is_elliptic(w):
+                continue
             with suppress(TooHard):
                 top, bottom = numerator_denominator(as_quotients(w))
                 for e in (top, bottom, top - bottom, top + bottom, diff(w, self.x)):
@@ -230,6 +232,8 @@ def _is_periodic(e: Expr) -> bool:
 
 def exact_zeros(e: Expr, x: Symbol, place: float, start: float, point: Point) -> Iterator[Expr]:
     """Yield the zeros of ``e`` that can be written down, and that lie at ``place``."""
+    if is_elliptic(e):
+        return
     rates = {normal(diff(n.args[0], x)) for n in nodes(e) if _is_periodic(n) and has(n, x)}
     periods = [S.Pi / rate for rate in sorted(rates, key=str) if not has(rate, x)]
     for root in isolate(normal(e), S.Zero, x, negative_roots=True):

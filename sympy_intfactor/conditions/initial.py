@@ -16,7 +16,7 @@ from sympy.functions import acos, acosh, asin, asinh, atan, atanh, exp, log
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from ..algebra.calculus import diff, fresh, has, is_finite, nodes, size
-from ..algebra.evaluation import Point, Probe
+from ..algebra.evaluation import Point, Probe, is_elliptic
 from ..algebra.field import normal
 from ..algebra.forms import at, collected, factors, value_at
 from ..algebra.probes import is_zero, vanishes
@@ -26,7 +26,7 @@ from ..factors.factor import Lift
 from ..finishing.candidates import Constants
 from ..finishing.elliptic.curves import INVERTED
 from ..finishing.elliptic.motions import particular_inverses
-from ..limits import MOST_ANGLE_MULTIPLE, SHORT_ANSWER_NODES, TooHard
+from ..limits import MOST_ANGLE_MULTIPLE, SHORT_ANSWER_NODES, TIDIED_NODES, TooHard
 from ..ode.equation import Equation
 from ..ode.outcome import Options, Outcome, first_whole
 from ..ode.relation import Relation
@@ -198,6 +198,8 @@ class AtPoint(Constants):
 
 def _shortest(e: Expr, x: Symbol) -> Expr:
     """Choose among equal forms of an explicit solution."""
+    if size(e) > TIDIED_NODES or is_elliptic(e):
+        return e
     inverses = asin, acos, atan, asinh, acosh, atanh, log
     calls = [n for n in nodes(e) if n.is_Function and n.args[0].is_Add and n.args[0].has(*inverses)]
     expanded = e.xreplace({n: _by_addition_theorem(n, inverses) for n in calls})

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from sympy.core import Add, Expr, Symbol
+from sympy.functions import LambertW
 
 from ..algebra.calculus import has, size, split
 from ..algebra.isolation import fractional_root, isolate
@@ -31,6 +32,9 @@ class Relation(NamedTuple):
     def roots(self, y: Symbol, negative_roots: bool = False) -> list[Expr]:
         """Solve for ``y``, unless the result would be much longer than the relation."""
         roots = isolate(self.lhs, self.rhs, y, negative_roots=negative_roots)
+        if not roots:  # Lambert's function is short, and can be plotted.
+            found = isolate(self.lhs, self.rhs, y, transcendental=True)
+            roots = [root for root in found if root.has(LambertW)]
         length = size(self.lhs) + size(self.rhs)
         factor, allowance, most = EXPLICIT_GROWTH
         longest = length + min(factor * length + allowance, most)

@@ -13,6 +13,7 @@ from sympy.functions import sign
 from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import Arbitrary, has, nodes, outer_integral
+from ..algebra.known import released
 from ..algebra.rounding import with_floats
 from .equation import order_in
 from .switches import Side
@@ -54,7 +55,9 @@ class Scope:
                 spellings = (f"{letter}{k or ''}" for k in count() for letter in letters)
                 names[s] = Symbol(next(name for name in spellings if name not in taken))
                 taken.add(names[s].name)
-        return _rebuild(with_floats(e, digits or self.digits) if self.digits else e, names, self.x)
+        return _rebuild(
+            with_floats(e, digits or self.digits) if self.digits else released(e), names, self.x
+        )
 
 
 def _rebuild(e: Any, names: dict[Basic, Expr], x: Symbol) -> Basic:

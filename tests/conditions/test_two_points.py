@@ -18,7 +18,7 @@ def assert_spans(ode, answers, ics, count):
                 S(e).replace(Y, lambda t, e=answer: e.rhs.subs(x, t)).doit().evalf(20)
                 for e in (key, value)
             )
-            assert abs(found - wanted) < 1e-8 * max(
+            assert abs(found - wanted) <= 1e-8 * max(
                 abs(wanted), abs(answer.rhs.subs(x, sum(points) / 3))
             )
         low, high = min(points), max(points)

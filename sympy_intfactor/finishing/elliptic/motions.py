@@ -17,6 +17,7 @@ from ...algebra.evaluation import Probe
 from ...algebra.field import normal
 from ...algebra.forms import coefficients, collected, factors, simplest, square_root, value_at
 from ...algebra.isolation import linear_terms
+from ...algebra.known import Known, held
 from ...algebra.probes import is_zero
 from ...limits import GERM_BITS, SUBSTITUTIONS_INVERTED, SURD_NODES
 from ...ode.equation import Equation
@@ -64,16 +65,14 @@ def _is_negative(e: Expr) -> bool:
 
 def _root(e: Expr) -> Expr:
     """Return the square root that is positive."""
-    root = sqrt(e) if size(e) > SURD_NODES else square_root(e)
-    return -root if _is_negative(root) else root
+    root = sqrt(held(e)) if size(e) > SURD_NODES or e.has(Known) else square_root(e)
+    return held(-root if _is_negative(root) else root)
 
 
 def _short(e: Expr) -> Expr:
-    return (
-        e
-        if size(e) > SURD_NODES
-        else simplest(e, normal(e), collected(e, *symbols_of(e)), e.expand())
-    )
+    if size(e) > SURD_NODES or e.has(Known):
+        return held(e)
+    return held(simplest(e, normal(e), collected(e, *symbols_of(e)), e.expand()))
 
 
 def _functions(omega: Expr, z: Expr, m: Expr) -> tuple[Expr, Expr, Expr]:
@@ -127,7 +126,7 @@ def _motion(quartic: Quartic, t0: Expr, v0: Expr, z: Expr) -> Expr:
         discriminant = normal(even.c2**2 - 4 * even.c0 * even.c4)
         if not _is_negative(discriminant):
             return centre + _even_motion(even, _root(discriminant), t0 - centre, v0, z)
-    return t0 + _displacement(quartic.about(t0), t0, v0, z)
+    return held(t0) + _displacement(quartic.about(t0), t0, v0, z)
 
 
 def _even_motion(even: Quartic, spread: Expr, t0: Expr, v0: Expr, z: Expr) -> Expr:
@@ -151,8 +150,8 @@ def _even_motion(even: Quartic, spread: Expr, t0: Expr, v0: Expr, z: Expr) -> Ex
 
 def _displacement(taylor: Quartic, t0: Expr, v0: Expr, z: Expr) -> Expr:
     """Weierstrass's formula for t - t0, with his function as e + (omega*N/D)**2."""
-    c0, c1, c2, c3, c4 = taylor
-    g2, g3 = taylor.invariants()
+    c0, c1, c2, c3, c4 = map(held, taylor)
+    g2, g3 = map(held, Quartic(c0, c1, c2, c3, c4).invariants())
     lattice = _lattice(g2, g3)
     if lattice is None:
         s, slope = weierstrass_p(z, g2, g3) - c2 / 12, weierstrass_p_prime(z, g2, g3)
@@ -189,11 +188,12 @@ def _lattice(g2: Expr, g3: Expr) -> tuple[Expr, Expr, Expr, bool] | None:
     if root is None and all_real:  # Viete
         radius, angle = _root(g2), acos(_short(3 * sqrt(3) * g3 / _root(g2**3))) / 3
         height = sin(angle + S.Pi / 3)
-        return -radius * cos(angle - S.Pi / 3) / sqrt(3), radius * height, sin(angle) / height, True
+        low = -radius * cos(angle - S.Pi / 3) / sqrt(3)
+        return held(low), held(radius * height), held(sin(angle) / height), True
     if root is None:  # Cardano
         sense = -1 if _is_negative(g3) else 1
         cube = (sense * g3 + _root(g3**2 - g2**3 / 27)) ** Rational(1, 3)
-        root = sense * (cube + g2 / (3 * cube)) / 2
+        root = held(sense * (cube + g2 / (3 * cube)) / 2)
     if not all_real:
         omega2 = _root(3 * root**2 - g2 / 4)
         return root, omega2, _short(S.Half - 3 * root / (4 * omega2)), False

@@ -1,0 +1,62 @@
+"""A long exact number, held as one atom."""
+
+from __future__ import annotations
+
+from hashlib import blake2b
+from typing import Any
+
+from sympy.core import AtomicExpr, Basic, Expr
+from sympy.core.cache import cacheit
+
+from ..limits import KNOWN_NODES, PROBE_BITS
+from .calculus import nodes, size, symbols_of
+
+
+class Known(AtomicExpr):
+    """Nothing walks through it or simplifies it, so a formula that repeats it stays small."""
+
+    __slots__ = ("value",)
+    is_number = is_commutative = is_finite = True
+    value: Expr
+
+    def __new__(cls, value: Expr) -> Known:
+        known = AtomicExpr.__new__(cls)
+        known.value = value
+        return known
+
+    def __getnewargs__(self) -> tuple[Expr]:
+        return (self.value,)
+
+    def _hashable_content(self) -> tuple[Expr]:
+        return (self.value,)
+
+    @property
+    def name(self) -> str:
+        return _fingerprint(self.value)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"known_{self.name}"
+
+    def _eval_evalf(self, prec: int) -> Expr:
+        return _approximation(self.value, PROBE_BITS * (prec // PROBE_BITS + 2))
+
+
+@cacheit
+def _fingerprint(e: Basic) -> str:
+    """Unlike a hash, this is the same in every run; unlike ``str``, it is quick."""
+    text = str(e) if e.is_Atom else type(e).__name__ + " ".join(map(_fingerprint, e.args))
+    return blake2b(text.encode(), digest_size=8).hexdigest()
+
+
+@cacheit
+def _approximation(value: Expr, bits: int) -> Expr:
+    return value._evalf(bits)
+
+
+def held(e: Expr) -> Expr:
+    """Return ``e`` as one atom if it is a long number."""
+    return Known(e) if not symbols_of(e) and size(e) > KNOWN_NODES else e
+
+
+def released(e: Basic) -> Any:
+    return e.xreplace({n: released(n.value) for n in nodes(e) if isinstance(n, Known)})
