@@ -183,6 +183,11 @@ MOST_PIECES = 16  # Each piece of a Piecewise is a test of its own.
 ELLIPTIC_INTEGRAND_NODES = 80  # A longer integrand gives a form that is worse than the integral.
 ELLIPTIC_POINTS = 32  # Enough for some to fall where the roots of three symbols are real.
 
+# Two first-order equations.
+PAIR_GLANCE_SECONDS = 2.0  # Each pair on which SymPy stalls must wait this long for our answer.
+PAIR_POINTS = 24  # Enough for some to fall in the region of a root.
+PAIR_WITNESSES = 3  # Both equations must hold at so many points.
+
 LAST_RESORT_SECONDS = 15.0  # Five times what the slowest known ODE takes.
 
 _deadline: ContextVar[tuple[float, float] | None] = ContextVar("deadline", default=None)

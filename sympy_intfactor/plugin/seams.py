@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from .call import Omitted
+from .pairs import PairCall, pair_answer
 from .restraint import guarded_match
 from .routing import Route, route
-from .systems import repeat_refusal, system_answer, system_call
+from .systems import refusal_kept, repeat_refusal, system_answer, system_call
 
 
 # dsolve calls the next two in turn, and only the second learns its ``simplify``.
@@ -44,9 +46,14 @@ def dsolve_system(
     doit: bool = False,
     simplify: bool = True,
 ) -> Any:
+    stock_system = partial(stock, eqs, funcs, t, ics, doit, simplify)
     if call := system_call(eqs, funcs, t, ics):
-        return system_answer(eqs, replace(call, simplify=simplify))
-    return stock(eqs, funcs, t, ics, doit, simplify)
+        with refusal_kept(eqs, doit):
+            return system_answer(replace(call, simplify=simplify))
+    if pair := PairCall.read(eqs, funcs, t, ics):
+        with refusal_kept(eqs, doit):
+            return pair_answer(pair, stock_system)
+    return stock_system()
 
 
 def classify_sysode(stock: Any, eq: Any, *args: Any, **options: Any) -> Any:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
@@ -13,6 +15,7 @@ from .call import Call, listed
 from .restraint import is_linear, is_stock_only
 
 # ``dsolve`` swallows a refusal of ``dsolve_system``, and then asks ``classify_sysode``.
+# That call lacks ``ics``, so it cannot find the same refusal again.
 _refused: ContextVar[tuple[Any, Exception] | None] = ContextVar("refused", default=None)
 
 
@@ -31,12 +34,18 @@ def _is_single(container: Any) -> bool:
     return iterable(container) and hasattr(container, "__len__") and len(container) == 1
 
 
-def system_answer(eqs: Any, call: Call) -> list[list[Equality]]:
+def system_answer(call: Call) -> list[list[Equality]]:
     """Return one list for each branch, as ``dsolve_system`` does."""
+    return [[branch] for branch in listed(nonlinear.answer(call))]
+
+
+@contextmanager
+def refusal_kept(eqs: Any, doit: bool) -> Iterator[None]:
+    """Keep a refusal for `repeat_refusal`. A call without ``doit`` is not from ``dsolve``."""
     try:
-        return [[branch] for branch in listed(nonlinear.answer(call))]
+        yield
     except NotImplementedError as error:
-        _refused.set((eqs, error))
+        _refused.set((eqs, error) if doit else None)
         raise
 
 

@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
 import pytest
-from oracle import p, q, x
-from sympy import Heaviside, dsolve, exp, sin
-from sympy.solvers.ode.single import Liouville
+from oracle import q, x
+from sympy import dsolve, exp, sin
+from sympy.solvers.ode.single import NthAlgebraic
 
 from sympy_intfactor.limits import TooHard
 from sympy_intfactor.plugin.watchdog import within_seconds
@@ -36,9 +36,9 @@ def test_an_interrupt_gets_through(monkeypatch):
     def interrupted(*args, **options):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(Liouville, "_get_general_solution", interrupted)
+    monkeypatch.setattr(NthAlgebraic, "_get_general_solution", interrupted)
     with pytest.raises(KeyboardInterrupt):
-        dsolve(q + Heaviside(x) * p + p**2)
+        dsolve(q * exp(q) - 1)
 
 
 def test_a_tracer_sees_the_stock_hints():
