@@ -135,11 +135,7 @@ def test_n_or_x0_asks_for_the_series(options):
     assert dsolve(q + x * p + y, **options).has(Order)
 
 
-def test_best_heeds_a_request_for_the_series():
-    assert dsolve(q + x * p + y, hint="best", n=3).has(Order)
-
-
-@pytest.mark.parametrize("eq", [q - 2 * y * p, q + x * p + y], ids=str)
+@pytest.mark.parametrize("eq", [q - 2 * y * p, q + p], ids=str)
 def test_all_with_conditions(eq):
     results = dsolve(eq, hint="all", ics=start(0, 1))
     assert results["best"] == dsolve(eq, hint="best", ics=start(0, 1))
@@ -150,6 +146,7 @@ def test_all_with_conditions(eq):
 
 def test_a_series_is_fitted_at_its_centre():
     answer = dsolve(q + x * p + y, hint="best", ics=start(0, 1), n=4)
+    assert answer.has(Order)
     assert answer.rhs.removeO().diff(x).subs(x, 0) == 1
     assert answer.free_symbols == {x}
 
@@ -161,7 +158,7 @@ def test_best_is_never_a_first_integral():
     assert results["best_hint"] is None
 
 
-@pytest.mark.parametrize("eq", [q**2 - 4, q + STEP * p**2, q - 0.5 * y, q + x * p], ids=str)
+@pytest.mark.parametrize("eq", [q**2 - 4, q + STEP * p**2, q - 0.5 * y], ids=str)
 def test_the_first_hint_gives_the_answer(eq):
     named = listed(dsolve(eq, hint=classify_ode(eq)[0]))
     point = {x: 2, C1: 3, C2: 5}

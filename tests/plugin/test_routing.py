@@ -119,7 +119,7 @@ def test_a_pde_keeps_its_error():
         ([Eq(p, f(x)), Eq(f(x).diff(x), -y)], {}),
         (q + p**2 / y, {"hint": "Liouville"}),
         (q + p**2, {"hint": "nth_order_reducible"}),
-        ((q + p**2) * (p - 1), {"hint": "factorable"}),
+        ((q - p) * (p - y**2), {"hint": "factorable"}),
         (q + x * p + y, {"hint": "2nd_power_series_ordinary", "n": 4}),
     ],
     ids=str,
