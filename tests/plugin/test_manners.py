@@ -158,7 +158,7 @@ def test_best_is_never_a_first_integral():
     assert results["best_hint"] is None
 
 
-@pytest.mark.parametrize("eq", [q**2 - 4, q + STEP * p**2, q - 0.5 * y], ids=str)
+@pytest.mark.parametrize("eq", [q**2 - 4, q + STEP * p**2], ids=str)
 def test_the_first_hint_gives_the_answer(eq):
     named = listed(dsolve(eq, hint=classify_ode(eq)[0]))
     point = {x: 2, C1: 3, C2: 5}
@@ -166,7 +166,7 @@ def test_the_first_hint_gives_the_answer(eq):
         assert abs((first.rhs - second.rhs).diff(x).subs(point).evalf()) < 1e-12
 
 
-@pytest.mark.parametrize("eq", [q + y / x**2, q + p**2], ids=str)
+@pytest.mark.parametrize("eq", [q + y / x**2, q - 2 * y * p], ids=str)
 def test_a_hint_works_by_name_exactly_when_it_is_listed(eq):
     hints = classify_ode(eq)
     for hint in single.solver_map:

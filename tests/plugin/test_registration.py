@@ -70,23 +70,22 @@ assert state() == before
 @pytest.mark.parametrize(
     "damage",
     [
-        "del ode._helper_simplify",
-        "ode._desolve = lambda other: 0",
-        "del single.solver_map['Liouville']",
+        lambda patch: patch.delattr(ode, "_helper_simplify"),
+        lambda patch: patch.setattr(ode, "_desolve", lambda other: 0),
+        lambda patch: patch.setattr(single, "solver_map", {}),
     ],
 )
 def test_a_sympy_that_does_not_fit_is_named_and_left_alone(damage):
-    result = run(f"""{SNAPSHOT}
-{damage}
-before = state()
-try:
-    import sympy_intfactor
-except ImportError as error:
-    print(error)
-assert state() == before
-""")
-    assert result.returncode == 0, result.stderr
-    assert f"SymPy {sympy.__version__}" in result.stdout
+    sympy_intfactor.unregister()
+    try:
+        with pytest.MonkeyPatch.context() as patch:
+            damage(patch)
+            before = state()
+            with pytest.raises(ImportError, match=f"SymPy {sympy.__version__}"):
+                sympy_intfactor.register()
+            assert state() == before
+    finally:
+        sympy_intfactor.register()
 
 
 def test_the_answer_does_not_depend_on_the_hash_seed_or_the_import_order():

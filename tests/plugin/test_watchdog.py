@@ -7,7 +7,7 @@ from itertools import count
 
 import pytest
 from oracle import q, x
-from sympy import dsolve, exp, sin
+from sympy import dsolve, sin
 from sympy.solvers.ode.single import NthAlgebraic
 
 from sympy_intfactor.limits import TooHard
@@ -38,14 +38,14 @@ def test_an_interrupt_gets_through(monkeypatch):
 
     monkeypatch.setattr(NthAlgebraic, "_get_general_solution", interrupted)
     with pytest.raises(KeyboardInterrupt):
-        dsolve(q * exp(q) - 1)
+        dsolve(sin(q))
 
 
 def test_a_tracer_sees_the_stock_hints():
     seen, previous = set(), sys.gettrace()
     sys.settrace(lambda frame, *_: seen.add(frame.f_code.co_name))
     try:
-        dsolve(q * exp(q) - 1)
+        dsolve(sin(q))
     finally:
         sys.settrace(previous)
     assert {"expand_diffx", "odesimp"} <= seen
