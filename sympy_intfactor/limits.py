@@ -187,6 +187,10 @@ ELLIPTIC_POINTS = 32  # Enough for some to fall where the roots of three symbols
 
 # Painlevé's equations.
 PAINLEVE_NODES = 20_000  # VI fits, multiplied out with symbols for both units and both origins.
+# Two first-order equations.
+PAIR_GLANCE_SECONDS = 2.0  # Each pair on which SymPy stalls must wait this long for our answer.
+PAIR_POINTS = 24  # Enough for some to fall in the region of a root.
+PAIR_WITNESSES = 3  # Both equations must hold at so many points.
 
 LAST_RESORT_SECONDS = 15.0  # Five times what the slowest known ODE takes.
 

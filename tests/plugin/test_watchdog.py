@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
 import pytest
-from oracle import p, q, x
-from sympy import Heaviside, dsolve, exp, sin
-from sympy.solvers.ode.single import Liouville
+from oracle import q, x
+from sympy import dsolve, sin
+from sympy.solvers.ode.single import NthAlgebraic
 
 from sympy_intfactor.limits import TooHard
 from sympy_intfactor.watchdog import within_seconds
@@ -36,16 +36,16 @@ def test_an_interrupt_gets_through(monkeypatch):
     def interrupted(*args, **options):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(Liouville, "_get_general_solution", interrupted)
+    monkeypatch.setattr(NthAlgebraic, "_get_general_solution", interrupted)
     with pytest.raises(KeyboardInterrupt):
-        dsolve(q + Heaviside(x) * p + p**2)
+        dsolve(sin(q))
 
 
 def test_a_tracer_sees_the_stock_hints():
     seen, previous = set(), sys.gettrace()
     sys.settrace(lambda frame, *_: seen.add(frame.f_code.co_name))
     try:
-        dsolve(q * exp(q) - 1)
+        dsolve(sin(q))
     finally:
         sys.settrace(previous)
     assert {"expand_diffx", "odesimp"} <= seen
