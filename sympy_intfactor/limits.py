@@ -183,6 +183,11 @@ MOST_PIECES = 16  # Each piece of a Piecewise is a test of its own.
 ELLIPTIC_INTEGRAND_NODES = 80  # A longer integrand gives a form that is worse than the integral.
 ELLIPTIC_POINTS = 32  # Enough for some to fall where the roots of three symbols are real.
 
+# Parametric solutions.
+CURVE_PARAMETERS = 10  # Each one is an attempt to solve the level curve, made before a refusal.
+CURVE_NODES = 200  # The check differentiates a curve twice, and nobody reads a longer one.
+CURVE_INTEGRAND_NODES = 45  # A longer integrand seldom has a closed form, and the search is slow.
+
 LAST_RESORT_SECONDS = 15.0  # Five times what the slowest known ODE takes.
 
 _deadline: ContextVar[tuple[float, float] | None] = ContextVar("deadline", default=None)

@@ -6,10 +6,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 from typing import Any, TypeVar
 
-from sympy.core import Expr, S, Symbol
+from sympy.core import Expr, S, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Equality
 from sympy.functions import Piecewise
@@ -32,8 +31,15 @@ from .factors.analysis import checked_factors, factors_of, independent_integrals
 from .factors.factor import Factor, independent
 from .factors.methods import methods_for
 from .finishing.candidates import Candidates, Constants
+from .finishing.level_curves import by_level_curves
 from .finishing.pairs import by_elimination, by_superposition
-from .finishing.parametric import curves, is_solution_curve
+from .finishing.parametric import (
+    Curves,
+    by_linear_motion,
+    by_slope,
+    is_solution_curve,
+    with_fixed_sign,
+)
 from .finishing.quadrature import Quadrature, slopes
 from .first_order.classes import first_order_integral
 from .limits import LAST_RESORT_SECONDS, OutOfTime, TooHard, last_resort_clock
@@ -272,18 +278,34 @@ def _through(constants: AtPoint) -> Outcome:
 
 
 def _parametric(equation: Equation, integrals: Iterable[Expr]) -> Outcome:
-    """Give x and y as functions of the slope, from the first integral that allows it."""
+    """Give x and y as functions of a parameter, in the first way that passes the check."""
     t = fresh("t", equation.phi)
 
-    def solutions(integral: Expr) -> Iterator[Solution]:
-        for raw in curves(integral, equation):
-            checked = (c for c in (tidy(raw), raw) if is_solution_curve(equation, *c))
-            for curve in islice(checked, 1):
-                of_x, of_y = curve.xreplace({equation.jet[1]: t})
-                yield Solution(Relation(equation.y, of_y), abscissa=of_x)
+    def ways() -> Iterator[Curves]:
+        is_reduced = False
+        for integral in filter(equation.conserves, integrals):
+            is_reduced = True
+            with suppress(TooHard):
+                yield by_slope(integral, equation, t)
+        yield from by_linear_motion(equation, t)
+        if is_reduced:
+            yield from by_level_curves(equation, t)
+
+    def checked(branches: Iterable[Tuple]) -> Iterator[Tuple]:
+        for raw in branches:
+            with suppress(TooHard):
+                if is_solution_curve(equation, raw, t):
+                    short = tidy(raw)
+                    holds = short == raw or is_solution_curve(equation, short, t)
+                    yield with_fixed_sign(equation, short if holds else raw, t)
 
     with suppress(TooHard):
-        return Outcome(next(filter(None, (tuple(solutions(r)) for r in integrals)), ()))
+        for branches, steps in ways():
+            if found := list(dict.fromkeys(checked(branches))):
+                return Outcome(
+                    tuple(Solution(Relation(equation.y, y), abscissa=x) for x, y in found),
+                    steps=(*steps, *(Step("Parametric solution (x, y)", c) for c in found)),
+                )
     return Outcome()
 
 

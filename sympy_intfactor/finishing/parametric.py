@@ -1,21 +1,36 @@
-"""Solve R(x, y, p) = C for x or y instead of p, with the slope p as the parameter."""
+"""Solutions as curves x(t), y(t): with the slope or a new time as t, and their check."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
 
-from sympy.core import Expr, Symbol, Tuple
+from sympy.core import Expr, S, Symbol, Tuple
+from sympy.functions import cos, cosh, exp, sinh
 
-from ..algebra.calculus import diff, has, size
+from ..algebra.calculus import diff, evaluated, fresh, has, minus, over, size, times
+from ..algebra.evaluation import NoValue, Probe
 from ..algebra.field import normal
+from ..algebra.forms import coefficients, part_with, radicals, square_root, without
 from ..algebra.isolation import isolate
 from ..algebra.levels import simplest_level
-from ..algebra.probes import is_zero
+from ..algebra.probes import depends_on, determinant, is_zero, looks_negative, points, vanishes
 from ..first_order.classes import first_order_integral
-from ..limits import PARAMETRIC_NODES
+from ..integration import exp_integral, integrate
+from ..limits import PARAMETRIC_NODES, TooHard
 from ..ode.equation import Equation
 from ..ode.relation import Relation
-from ..ode.symbols import constant
+from ..ode.symbols import constant, constants_in
+from ..steps import Step
+
+
+class Curves(NamedTuple):
+    """Unchecked pairs (x, y) in a parameter and two constants, and how they were found."""
+
+    branches: list[Tuple]
+    steps: tuple[Step, ...]
 
 
 def along_slope(
@@ -37,16 +52,127 @@ def along_slope(
             return
 
 
-def curves(integral: Expr, equation: Equation) -> Iterator[Tuple]:
-    """Yield x and y as functions of the slope, for each branch."""
+def by_slope(integral: Expr, equation: Equation, t: Symbol) -> Curves:
+    """Give x and y as functions of the slope."""
     x, y, p = equation.variables
+    branches = []
     for _v, root, w, second in along_slope(Relation(integral, constant(1)), x, y, p):
         for value in isolate(simplest_level(second, w, p), constant(2), w):
             other = root.xreplace({w: value})
-            yield Tuple(value, other) if w == x else Tuple(other, value)
+            branches.append(Tuple(value, other) if w == x else Tuple(other, value))
+    return Curves([b.xreplace({p: t}) for b in branches], (Step("The parameter is the slope", p),))
 
 
-def is_solution_curve(equation: Equation, of_x: Expr, of_y: Expr) -> bool:
+def by_linear_motion(equation: Equation, t: Symbol) -> Iterator[Curves]:
+    """Find a speed dx/dt = v(y) at which x(t) solves a linear equation of order 3.
+
+    The term in p**2 of x''' must vanish, and that fixes v. Then x and y change places.
+    """
     x, y, p = equation.variables
-    speed, phi = diff(of_x, p), equation.phi.xreplace({x: of_x, y: of_y})
-    return is_zero(diff(of_y, p) - p * speed) and is_zero(speed * phi - 1)
+    for is_exchanged in (False, True):
+        with suppress(TooHard):
+            own = equation.exchanged() if is_exchanged else equation
+            parts = coefficients(own.phi, p, 2)
+            if not parts or has(parts[2], x) or own.lacks(x):
+                continue
+            square = part_with(integrate(exp_integral(-parts[2], y), y), y)
+            speed, z = square_root(square), fresh("z", square)
+            if positions := _linear_motions(own, speed, t):
+                heights = isolate(speed, z, y)
+                pairs = [(e, h.xreplace({z: e.diff(t)})) for e in positions for h in heights]
+                text = f"The motion is linear if the {'ordinate' if is_exchanged else 'abscissa'}"
+                yield Curves(
+                    [Tuple(*(pair[::-1] if is_exchanged else pair)) for pair in pairs],
+                    (
+                        Step(
+                            f"{text} has the speed", own.exchange(speed) if is_exchanged else speed
+                        ),
+                    ),
+                )
+
+
+def _linear_motions(equation: Equation, speed: Expr, t: Symbol) -> list[Expr]:
+    """Solve x''' = a x'' + b x' + c x + d, if that holds. A shift of t takes one constant."""
+    x, y, p = equation.variables
+    second = speed * normal(equation.total(speed))
+    rest, found = times(speed, equation.total(second)), []
+    for term, v in ((second, p), (speed, y), (x, x), (S.One, None)):
+        k = over(diff(rest, v), diff(term, v)) if v else rest
+        if depends_on(k, x, y, p):
+            return []
+        found.append(without(k, x, y, p))
+        rest = minus(rest, times(found[-1], term))
+    a, b, c, d = found
+    z = fresh("z", *found)
+    roots = isolate(z**3 - a * z**2 - b * z - c, S.Zero, z, negative_roots=True) if c else []
+    if not roots:
+        return []
+    k = min(roots, key=lambda root: (bool(Probe(0)(root).imag), size(root)))
+    centre = normal((a - k) / 2)
+    gap = normal(centre**2 + b + k * (a - k))
+    first, c2 = constant(1) * exp(k * t) - d / c, constant(2)
+    if is_zero(gap) or is_zero(gap - (k - centre) ** 2):
+        return []
+    waves = (
+        [cos(square_root(-gap) * t)]
+        if looks_negative(gap)
+        else [f(square_root(gap) * t) for f in (cosh, sinh)]
+    )
+    return [first + c2 * exp(centre * t) * wave for wave in waves]
+
+
+def is_solution_curve(equation: Equation, curve: Tuple, t: Symbol) -> bool:
+    """Tell whether the equation holds along ``curve``, and its two constants are independent.
+
+    A square root in the equation may have the wrong sign on a part of the curve, not on all.
+    """
+    state = _state(curve, t)
+    rows = [[diff(e, v) for e in state] for v in (t, constant(1), constant(2))]
+    if not depends_on(curve[0], t) or vanishes(determinant(rows)) is not False:
+        return False
+    if is_zero(own := _residual(equation, curve, t)):
+        return True
+    turned = (replace(equation, phi=equation.phi.xreplace({n: -n})) for n in _roots(equation))
+    conjugates = [_residual(e, curve, t) for e in turned]
+    return bool(conjugates) and is_zero(times(own, *conjugates)) and _holds_somewhere(own)
+
+
+def with_fixed_sign(equation: Equation, curve: Tuple, t: Symbol) -> Tuple:
+    """Write a constant as exp(C) or -exp(C) if a root in the equation allows that sign only."""
+    if not _roots(equation) or vanishes(_residual(equation, curve, t)):
+        return curve
+    fixed = (curve.xreplace({c: sign * exp(c)}) for c in constants_in(curve) for sign in (1, -1))
+    return next((f for f in fixed if vanishes(_residual(equation, f, t))), curve)
+
+
+def _roots(equation: Equation) -> list[Expr]:
+    found = radicals(equation.phi, *equation.variables)
+    return [n for n in found if n.exp.is_Rational and n.exp.q == 2]
+
+
+def _state(curve: Tuple, t: Symbol) -> tuple[Expr, Expr, Expr]:
+    of_x, of_y = curve
+    return of_x, of_y, over(diff(of_y, t), diff(of_x, t))
+
+
+def _residual(equation: Equation, curve: Tuple, t: Symbol) -> Expr:
+    of_x, _, slope = state = _state(curve, t)
+    phi = _substituted(equation.phi, dict(zip(equation.variables, state)))
+    return minus(diff(slope, t), times(diff(of_x, t), phi))
+
+
+def _substituted(e: Expr, state: dict[Symbol, Expr]) -> Expr:
+    """Substitute without the automatic simplification, which is slow on a long slope."""
+    if not has(e, *state) or e.is_Symbol:
+        return state.get(e, e)
+    if e.is_Add or e.is_Mul or e.is_Pow:
+        return e.func(*(_substituted(a, state) for a in e.args), evaluate=False)
+    return e.xreplace({v: evaluated(value) for v, value in state.items() if has(e, v)})
+
+
+def _holds_somewhere(residual: Expr) -> bool:
+    for point in points(signed=True):
+        with suppress(NoValue):
+            if point.annuls(residual) and point.real:
+                return True
+    return False
