@@ -187,6 +187,7 @@ ELLIPTIC_POINTS = 32  # Enough for some to fall where the roots of three symbols
 CURVE_PARAMETERS = 10  # Each one is an attempt to solve the level curve, made before a refusal.
 CURVE_NODES = 200  # The check differentiates a curve twice, and nobody reads a longer one.
 CURVE_INTEGRAND_NODES = 45  # A longer integrand seldom has a closed form, and the search is slow.
+CURVE_QUADRATURE_NODES = 60  # A longer closed form swells the quadrature that follows it.
 
 LAST_RESORT_SECONDS = 15.0  # Five times what the slowest known ODE takes.
 

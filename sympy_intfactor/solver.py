@@ -282,12 +282,12 @@ def _parametric(equation: Equation, integrals: Iterable[Expr]) -> Outcome:
     t = fresh("t", equation.phi)
 
     def ways() -> Iterator[Curves]:
+        yield from by_linear_motion(equation, t)
         is_reduced = False
         for integral in filter(equation.conserves, integrals):
             is_reduced = True
             with suppress(TooHard):
                 yield by_slope(integral, equation, t)
-        yield from by_linear_motion(equation, t)
         if is_reduced:
             yield from by_level_curves(equation, t)
 

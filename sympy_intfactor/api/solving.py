@@ -18,9 +18,11 @@ def parametric_solution(
 ) -> list[tuple[Equality, Equality]]:
     """Return the solution of a second-order ODE as x and y in terms of a parameter.
 
-    The parameter is the slope y'. It is called ``t`` unless that name is taken. The list
-    has one pair of equations for each branch. ``NotImplementedError`` says that no first
-    integral could be solved for x or for y.
+    The parameter is called ``t`` unless that name is taken. It is often the slope y', and
+    :func:`explain` shows what it is where ``dsolve`` fails. The list has one pair of equations
+    for each branch, with two constants, and perhaps with unevaluated integrals. If the ODE has
+    a square root, a branch holds on the arcs where that root has its principal sign.
+    ``NotImplementedError`` says that no parameter was found.
 
     >>> from sympy import Function, Symbol, sin
     >>> from sympy_intfactor import parametric_solution
@@ -28,6 +30,15 @@ def parametric_solution(
     >>> y = Function("y")(x)
     >>> parametric_solution(y.diff(x, 2)*(1 - sin(y.diff(x))) - 1)
     [(Eq(x, C1 + t + cos(t)), Eq(y(x), C2 + t**2/2 + t*cos(t) - sin(t)))]
+
+    Here the parameter is y'/y:
+
+    >>> f = Function("f")
+    >>> [(of_x, of_y)] = parametric_solution(y.diff(x, 2) - y*f(y.diff(x)/y))
+    >>> of_x
+    Eq(x, C2 + Integral(1/(-u**2 + f(u)), (u, t)))
+    >>> of_y
+    Eq(y(x), C1*exp(Integral(u/(-u**2 + f(u)), (u, t))))
     """
     problem = as_problem(eq, func)
     if isinstance(problem, Obstacle):
@@ -41,7 +52,7 @@ def parametric_solution(
         for s in solve(problem, Options(parametric=True)).solutions
     ]
     if not pairs:
-        raise NotImplementedError("No first integral of eq gives a parametric solution")
+        raise NotImplementedError("No parameter was found that turns eq into quadratures")
     return [tuple(problem.scope.restore(pair)) for pair in pairs]
 
 

@@ -36,6 +36,7 @@ from ..limits import (
     CURVE_INTEGRAND_NODES,
     CURVE_NODES,
     CURVE_PARAMETERS,
+    CURVE_QUADRATURE_NODES,
     MOST_BRANCHES,
     SYMMETRIES_TRIED,
     TooHard,
@@ -146,21 +147,41 @@ def _inverted(of_v: Expr, rate: Expr, c: Symbol, v: Symbol, t: Symbol) -> list[E
     k, function = split(of_v, v)
     if variables_of(k):
         k, function = S.One, of_v
-    rate = rate / k
-    # Such a closed form takes long to find, is long, and is real for some parameters only.
-    is_held = size(rate) > CURVE_INTEGRAND_NODES or (
-        symbols_of(rate) - {t, constant(1)}
-        and any(n.is_Add and radicals(n, t) for n in nodes(rate))
-    )
+    rate, z = rate / k, fresh("z", of_v)
+    is_sought = _may_be_closed(rate, t)
     if function == log(v):
-        return [c * (exp(hold(rate, t)) if is_held else exp_integral(rate, t, like=rate))]
-    z = fresh("z", of_v)
-    roots = isolate(function, z, v)
-    value = (hold if is_held else integrate)(rate, t) + c if roots else z
-    return [root.xreplace({z: value}) for root in roots]
+        held = exp(hold(rate, t))
+        return [c * _readable(exp_integral(rate, t, like=rate) if is_sought else held, held)]
+    if not (roots := isolate(function, z, v)):
+        return []
+    held = hold(rate, t)
+    value = _readable(integrate(rate, t) if is_sought else held, held)
+    return [root.xreplace({z: value + c}) for root in roots]
+
+
+def _may_be_closed(rate: Expr, t: Symbol) -> bool:
+    """Tell whether a search for a closed form is worth its time.
+
+    With a root in a sum and parameters, that form is long, and real for some of them only.
+    """
+    varying = [n for n in nodes(rate) if has(n, t)]
+    is_nested = any(
+        n.is_Function and any(m.is_Function and has(m, t) for m in nodes(n.args[0]))
+        for n in varying
+    )
+    is_irrational = any(n.is_Add and radicals(n, t) for n in varying)
+    has_parameters = bool(symbols_of(rate) - {t, constant(1)})
+    return size(rate) <= CURVE_INTEGRAND_NODES and not (
+        is_nested or (is_irrational and has_parameters)
+    )
+
+
+def _readable(closed: Expr, held: Expr) -> Expr:
+    return closed if size(closed) <= CURVE_QUADRATURE_NODES else simplest(closed, held)
 
 
 def _lifted(arc: Arc, c: Coordinates, equation: Equation, t: Symbol) -> Iterator[Tuple]:
+    """Integrate for s along the arc, and return to x and y."""
     of_r, of_w, speed = arc
     rate = normal(speed / of_w if c.slope_is_dr_ds else speed * of_w).xreplace({c.r: of_r})
     rate = simplest(rate, normal(rate))
@@ -170,9 +191,9 @@ def _lifted(arc: Arc, c: Coordinates, equation: Equation, t: Symbol) -> Iterator
     shift = c.up(c.s).xreplace({lost: inverse})
     for kept in _inverted(shift, rate, constant(2), c.kept, t)[:MOST_BRANCHES]:
         other = inverse.xreplace({c.kept: kept})
-        if other.is_Pow and other.exp == S.Half and kept.has(sin):  # polar coordinates
-            other = square_root(
-                other.base.xreplace({n**2: 1 - cos(*n.args) ** 2 for n in kept.atoms(sin)})
-            )
+        if other.is_Pow and other.exp == S.Half and kept.has(sin):
+            # In polar coordinates a cosine covers both signs of the root.
+            squares = {n**2: 1 - cos(*n.args) ** 2 for n in kept.atoms(sin)}
+            other = square_root(other.base.xreplace(squares))
         point = {c.kept: kept, lost: other}
         yield Tuple(point[equation.x], point[equation.y]).xreplace({c.r: of_r})

@@ -18,7 +18,7 @@ from ..algebra.isolation import isolate
 from ..algebra.levels import simplest_level
 from ..algebra.probes import depends_on, determinant, is_zero, looks_negative, points, vanishes
 from ..first_order.classes import first_order_integral
-from ..integration import exp_integral, integrate
+from ..integration import exp_integral
 from ..limits import PARAMETRIC_NODES, TooHard
 from ..ode.equation import Equation
 from ..ode.relation import Relation
@@ -66,7 +66,8 @@ def by_slope(integral: Expr, equation: Equation, t: Symbol) -> Curves:
 def by_linear_motion(equation: Equation, t: Symbol) -> Iterator[Curves]:
     """Find a speed dx/dt = v(y) at which x(t) solves a linear equation of order 3.
 
-    The term in p**2 of x''' must vanish, and that fixes v. Then x and y change places.
+    In x''' the term in p**2 must vanish and that in x be constant, which fixes v.
+    The same is tried for y(t).
     """
     x, y, p = equation.variables
     for is_exchanged in (False, True):
@@ -75,20 +76,19 @@ def by_linear_motion(equation: Equation, t: Symbol) -> Iterator[Curves]:
             parts = coefficients(own.phi, p, 2)
             if not parts or has(parts[2], x) or own.lacks(x):
                 continue
-            square = part_with(integrate(exp_integral(-parts[2], y), y), y)
-            speed, z = square_root(square), fresh("z", square)
-            if positions := _linear_motions(own, speed, t):
+            pull = normal(diff(own.phi, x))
+            if has(pull, x, p):
+                continue
+            speed = part_with(exp_integral(parts[2], y) / pull, y)
+            z = fresh("z", speed)
+            if has(speed, y) and (positions := _linear_motions(own, speed, t)):
                 heights = isolate(speed, z, y)
                 pairs = [(e, h.xreplace({z: e.diff(t)})) for e in positions for h in heights]
-                text = f"The motion is linear if the {'ordinate' if is_exchanged else 'abscissa'}"
-                yield Curves(
-                    [Tuple(*(pair[::-1] if is_exchanged else pair)) for pair in pairs],
-                    (
-                        Step(
-                            f"{text} has the speed", own.exchange(speed) if is_exchanged else speed
-                        ),
-                    ),
-                )
+                if is_exchanged:
+                    pairs, speed = [pair[::-1] for pair in pairs], own.exchange(speed)
+                text = "The motion is linear in a time t, in which (x, y) has the velocity"
+                velocity = Tuple(speed / p, speed) if is_exchanged else Tuple(speed, speed * p)
+                yield Curves([Tuple(*pair) for pair in pairs], (Step(text, velocity),))
 
 
 def _linear_motions(equation: Equation, speed: Expr, t: Symbol) -> list[Expr]:
@@ -105,19 +105,20 @@ def _linear_motions(equation: Equation, speed: Expr, t: Symbol) -> list[Expr]:
     a, b, c, d = found
     z = fresh("z", *found)
     roots = isolate(z**3 - a * z**2 - b * z - c, S.Zero, z, negative_roots=True) if c else []
-    if not roots:
+    simple = [k for k in roots if not is_zero(3 * k**2 - 2 * a * k - b)]
+    if not simple:
         return []
-    k = min(roots, key=lambda root: (bool(Probe(0)(root).imag), size(root)))
+    k = min(simple, key=lambda root: (bool(Probe(0)(root).imag), size(root)))
+    # The other two roots are centre +- sqrt(gap).
     centre = normal((a - k) / 2)
     gap = normal(centre**2 + b + k * (a - k))
     first, c2 = constant(1) * exp(k * t) - d / c, constant(2)
-    if is_zero(gap) or is_zero(gap - (k - centre) ** 2):
-        return []
-    waves = (
-        [cos(square_root(-gap) * t)]
-        if looks_negative(gap)
-        else [f(square_root(gap) * t) for f in (cosh, sinh)]
-    )
+    if is_zero(gap):
+        waves = [t]
+    elif looks_negative(gap):
+        waves = [cos(square_root(-gap) * t)]
+    else:
+        waves = [f(square_root(gap) * t) for f in (cosh, sinh)]
     return [first + c2 * exp(centre * t) * wave for wave in waves]
 
 

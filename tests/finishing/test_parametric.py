@@ -1,0 +1,106 @@
+import random
+
+import mpmath
+import pytest
+from oracle import JET, a, f, n, p, plain, q, samples, value, x, y
+from sympy import Matrix, Rational, Symbol, Tuple, dsolve, exp, sqrt, symbols
+
+from sympy_intfactor import OnlyReducedError, explain, parametric_solution
+from sympy_intfactor.api.arguments import as_problem
+from sympy_intfactor.finishing.parametric import is_solution_curve
+from sympy_intfactor.ode.symbols import constant
+
+t, C1, C2 = symbols("t C1 C2")
+
+
+def assert_curves(ode):
+    """Each branch solves the ODE at several points, with independent constants."""
+    pairs, ode = parametric_solution(ode, y), plain(ode)
+    for across, up in pairs:
+        assert (across.lhs, up.lhs) == (x, y)
+        of_x, of_y = curve = plain(Tuple(across.rhs, up.rhs))
+        assert curve.free_symbols - ode.free_symbols == {t, C1, C2}
+        slope = of_y.diff(t) / of_x.diff(t)
+        state = dict(zip((x, *JET), (of_x, of_y, slope, slope.diff(t) / of_x.diff(t))))
+        jacobian = Matrix([of_x, of_y, slope]).jacobian([t, C1, C2])
+        for point in samples(curve, ode, count=3):
+            here = {**point, **{v: value(e, point) for v, e in state.items()}}
+            scale = abs(value(JET[2] * ode.diff(JET[2]), here))
+            assert abs(value(ode, here)) < 1e-8 * scale
+            rows = [[value(e, point) for e in row] for row in jacobian.tolist()]
+            assert abs(mpmath.det(rows)) > 1e-9 * mpmath.fprod(max(map(abs, r)) for r in rows)
+    return pairs
+
+
+def in_variables(ode, new_x, new_y):
+    """Read ``ode`` as an equation of new_y against new_x."""
+    slope = new_y.diff(x) / new_x.diff(x)
+    return ode.xreplace({q: slope.diff(x) / new_x.diff(x), p: slope, y: new_y, x: new_x})
+
+
+def random_variables(rng):
+    k, m = rng.choice([2, 3]), rng.choice([1, 2])
+    return rng.choice([(k * x + m, y), (x, k * y + m), (y, k * x), (x, y + m * x), (x, y**k)])
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_weighted_equations_in_random_variables(seed):
+    rng = random.Random(seed)
+    k, i, j = rng.choice([2, 3]), rng.randint(1, 3), rng.randint(4, 7)
+    ode = q + i * y ** (k - 1) * p + j * y ** (2 * k - 1)
+    assert_curves(in_variables(ode, *random_variables(rng)))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_linear_motions_in_random_variables(seed):
+    rng = random.Random(seed)
+    k, i, j = (rng.randint(1, 3) for _ in range(3))
+    # With dx/dt = y, the characteristic polynomial is (z - k)*(z**2 + i*z + j).
+    ode = y**2 * q + y * p**2 + (i - k) * y * p + (j - i * k) * y - j * k * x
+    plane = rng.choice([(k * x + i, y), (y, x + j), (x, y**2 + i), (x + j, exp(y))])
+    assert_curves(in_variables(ode, *plane))
+
+
+@pytest.mark.parametrize(
+    "ode",
+    [
+        q - y * f(p / y),
+        q - a * x ** (n - 2) * y ** (1 - n) * p**n,
+        q + exp(y) * p + 3 * exp(2 * y),
+        q - a * exp(y) * p - n * exp(2 * y),
+        q - y**n * p - a * y ** (2 * n + 1),
+    ],
+    ids=str,
+)
+def test_the_refusal_and_the_steps_point_to_the_curve(ode):
+    pairs = assert_curves(ode)
+    with pytest.raises(OnlyReducedError, match="parametric_solution"):
+        dsolve(ode, y)
+    steps = str(explain(ode, y))
+    assert "parameter is" in steps
+    assert all(str(side.rhs) in steps for side in pairs[0])
+
+
+def test_a_level_curve_without_a_symmetry():
+    # The level curve is exp(p + y**2)*y + (p + y**2)**3 = C: neither p nor y can be isolated.
+    u = p + y**2
+    assert_curves((y * exp(u) + u**3).diff(x))
+
+
+def test_a_root_in_the_equation_fixes_the_sign_of_each_branch():
+    pairs = assert_curves(q - a * sqrt(y**2 + 2 * p**2))
+    for c in (-1, 1):
+        point = {a: 3, t: Rational(1, 2), C1: c, C2: c}
+        assert sorted(value(up.rhs, point).real > 0 for _, up in pairs) == [False, True]
+
+
+def test_the_check_rejects_wrong_curves_and_idle_constants():
+    (equation,) = as_problem(q - p, y).equations
+    s, c1, c2 = Symbol("s"), constant(1), constant(2)
+    assert is_solution_curve(equation, Tuple(s + c1, exp(s) + c2), s)
+    assert not is_solution_curve(equation, Tuple(s + c1, exp(2 * s) + c2), s)
+    assert not is_solution_curve(equation, Tuple(s + c1, c2 * exp(s)), s)
+    (equation,) = as_problem(q - sqrt(1 + p**2), y).equations
+    hanging = (exp(s) + exp(-s)) / 2
+    assert is_solution_curve(equation, Tuple(s + c1, c2 + hanging), s)
+    assert not is_solution_curve(equation, Tuple(s + c1, c2 - hanging), s)
