@@ -118,7 +118,8 @@ def _by_separation(reduced: Equation, parameter: Expr, t: Symbol) -> Iterator[Ar
 def _branches(e: Expr, r: Symbol) -> list[Expr]:
     """Take the factors with r out of the roots of ``e``. A square leaves with either sign."""
     e = normal(evaluated(e))
-    apart, signs = {}, {}
+    apart: dict[Expr, Expr] = {}
+    signs: dict[Expr, Expr] = {}
     for root in radicals(e, r):
         fixed, varying = split(normal(root.base), r)
         pieces = [f.as_base_exp() for f in Mul.make_args(varying)]

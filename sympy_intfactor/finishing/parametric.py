@@ -10,7 +10,7 @@ from typing import NamedTuple
 from sympy.core import Expr, S, Symbol, Tuple
 from sympy.functions import cos, cosh, exp, sinh
 
-from ..algebra.calculus import diff, evaluated, fresh, has, minus, over, size, times
+from ..algebra.calculus import diff, evaluated, fresh, has, minus, over, size, split, times
 from ..algebra.evaluation import NoValue, Probe
 from ..algebra.field import normal
 from ..algebra.forms import coefficients, part_with, radicals, square_root, without
@@ -139,10 +139,11 @@ def is_solution_curve(equation: Equation, curve: Tuple, t: Symbol) -> bool:
 
 
 def with_fixed_sign(equation: Equation, curve: Tuple, t: Symbol) -> Tuple:
-    """Write a constant as exp(C) or -exp(C) if a root in the equation allows that sign only."""
-    if not _roots(equation) or vanishes(_residual(equation, curve, t)):
+    """Write a constant factor as exp(C) or -exp(C) if a root in the equation needs that sign."""
+    scales = constants_in(*(split(e, t)[0] for e in curve))
+    if not scales or not _roots(equation) or vanishes(_residual(equation, curve, t)):
         return curve
-    fixed = (curve.xreplace({c: sign * exp(c)}) for c in constants_in(curve) for sign in (1, -1))
+    fixed = (curve.xreplace({c: sign * exp(c)}) for c in scales for sign in (1, -1))
     return next((f for f in fixed if vanishes(_residual(equation, f, t))), curve)
 
 
