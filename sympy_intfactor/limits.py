@@ -191,6 +191,11 @@ PAINLEVE_NODES = 20_000  # VI fits, multiplied out with symbols for both units a
 PAIR_GLANCE_SECONDS = 2.0  # Each pair on which SymPy stalls must wait this long for our answer.
 PAIR_POINTS = 24  # Enough for some to fall in the region of a root.
 PAIR_WITNESSES = 3  # Both equations must hold at so many points.
+# Parametric solutions.
+CURVE_PARAMETERS = 10  # Each one is an attempt to solve the level curve, made before a refusal.
+CURVE_NODES = 200  # The check differentiates a curve twice, and nobody reads a longer one.
+CURVE_INTEGRAND_NODES = 45  # A longer integrand seldom has a closed form, and the search is slow.
+CURVE_QUADRATURE_NODES = 60  # A longer closed form swells the quadrature that follows it.
 
 LAST_RESORT_SECONDS = 15.0  # Five times what the slowest known ODE takes.
 

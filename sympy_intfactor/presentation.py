@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, count
 
@@ -126,18 +126,16 @@ def told(outcome: Outcome, problem: Problem) -> list[Step]:
 
 
 def advice(outcome: Outcome, problem: Problem) -> Iterator[str]:
-    """Say what can be done with an ODE that is not solved."""
+    """Say why an ODE is not solved, where that is known, and what can be done with it."""
+    if obstacle := outcome.obstacle(Cause.PAINLEVE):
+        yield obstacle.text.format(*map(problem.scope.restore, obstacle.values))
     if obstacle := outcome.obstacle(Cause.LINEAR):
         change, linear = equations(obstacle.relations, problem)
         yield f"With {change}, it becomes the linear ODE {linear}"
-    if outcome.lowerings:
+    if outcome.solutions:
+        yield "parametric_solution() gives the solution in terms of a parameter"
+    elif outcome.lowerings:
         yield "reduce_order() gives an ODE of lower order"
-
-
-def verdicts(outcome: Outcome, problem: Problem) -> list[str]:
-    """Say why there is no closed form, where that is known."""
-    known = (o for o in outcome.obstacles if o.cause is Cause.PAINLEVE)
-    return [o.text.format(*map(problem.scope.restore, o.values)) for o in known]
 
 
 def declined(obstacle: Obstacle) -> NotImplementedError:
@@ -151,28 +149,22 @@ def _refusal(outcome: Outcome, problem: Problem) -> Exception:
     conditions = described(problem.stated, problem.scope.func)
     if obstacle := outcome.obstacle(Cause.CONTRADICTION):
         return ValueError(f"No solution of {ode} fits the conditions {conditions}: {obstacle.text}")
-    if reasons := verdicts(outcome, problem):
-        return NotImplementedError(". ".join([f"Cannot solve {ode}", *reasons]))
     if unfitted := [o for o in outcome.obstacles if o.cause is Cause.UNFITTED]:
-        relations = next((o.relations for o in unfitted if o.relations), ())
-        shown = ", ".join(map(str, equations(relations, problem))) or ode
-        # One restoration keeps the numbers of the constants the same on both sides.
-        _, *unsolved = problem.scope.restore(
-            Tuple(Tuple(*chain(*relations)), *unfitted[-1].unsolved)
-        )
-        reasons = [o.text for o in unfitted if o.text] + [
-            f"They must solve {e} = 0" for e in unsolved
-        ]
-        return NotImplementedError(
-            ". ".join(
-                [f"Cannot fit the constants of {shown} to the conditions {conditions}", *reasons]
-            )
-        )
-    if not outcome.reductions:
-        message = f"Cannot solve {ode}: no integrating factor leads to a solution"
-        return NotImplementedError(". ".join([message, *advice(outcome, problem)]))
+        return NotImplementedError(". ".join(_unfitted(unfitted, problem)))
     found = equations(outcome.reductions, problem)
-    message = f"Cannot solve {ode}, but it reduces to {' or '.join(map(str, found))}"
-    if outcome.solutions:
-        message += ". parametric_solution() gives the solution in terms of a parameter"
-    return OnlyReducedError(message, found)
+    if found:
+        verdict = f"Cannot solve {ode}, but it reduces to {' or '.join(map(str, found))}"
+    else:
+        verdict = f"Cannot solve {ode}: no integrating factor leads to a solution"
+    message = ". ".join([verdict, *advice(outcome, problem)])
+    return OnlyReducedError(message, found) if found else NotImplementedError(message)
+
+
+def _unfitted(obstacles: Sequence[Obstacle], problem: Problem) -> Iterator[str]:
+    relations = next((o.relations for o in obstacles if o.relations), ())
+    shown = ", ".join(map(str, equations(relations, problem))) or f"{problem.given} = 0"
+    yield f"Cannot fit the constants of {shown} to the conditions {described(problem.stated, problem.scope.func)}"
+    yield from (o.text for o in obstacles if o.text)
+    # One restoration keeps the numbers of the constants the same on both sides.
+    whole = Tuple(Tuple(*chain(*relations)), *obstacles[-1].unsolved)
+    yield from (f"They must solve {e} = 0" for e in problem.scope.restore(whole)[1:])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 import sys
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from math import prod
 from operator import itemgetter
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 from mpmath import fp
 from sympy.core import Expr, Symbol
 
+from ..special.numerics import jacobi, jacobi_in_floats
 from .calculus import has
 from .evaluation import ELLIPTIC_FUNCTIONS, Point, elliptic_values
 
@@ -21,6 +23,7 @@ NO_FLOAT = (ArithmeticError, ValueError)
 _NAMES = "exp log sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh"
 _FUNCTIONS: dict[str, Callable[..., Any]] = {name: getattr(cmath, name) for name in _NAMES.split()}
 _FUNCTIONS["Side"] = lambda value: (value.real > 0) - (value.real < 0)
+_jacobi = lru_cache(maxsize=8)(jacobi_in_floats)  # sn, cn and dn are asked for in turn.
 _RECIPROCALS = {
     "cot": "tan",
     "sec": "cos",
@@ -62,6 +65,8 @@ def _step(
         return lambda values: number
     if name in ELLIPTIC_FUNCTIONS:
         (family, k), read = ELLIPTIC_FUNCTIONS[name], itemgetter(*map(slot, e.args))
+        if family is jacobi:
+            return lambda values: _jacobi(*read(values))[k]
         return lambda values: elliptic_values(family, fp, 0, *read(values))[k]
     if not (e.is_Add or e.is_Mul or e.is_Pow or name in _FUNCTIONS or name in _RECIPROCALS):
         coarse = point.at_precision(2 * sys.float_info.mant_dig)

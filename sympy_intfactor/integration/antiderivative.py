@@ -148,8 +148,8 @@ def _closed_form(f: Expr, v: Symbol, either_sign: bool, depth: int) -> Expr | No
         found = integrate_by_ansatz(f, v, special=depth == MOST_SUBSTITUTIONS)
     if depth and (found is None or found.count(Integral) > f.count(Integral) == 0):
         found = _by_substitution(f, v, either_sign, depth)
-    if found is None and as_powers(f) != f:
-        found = _closed_form(normal(powers), v, either_sign, depth)
+    if depth and found is None and as_powers(f) != f:
+        found = _closed_form(normal(powers), v, either_sign, depth - 1)
     return None if found is None else Add(*(constant * t for t in Add.make_args(found)))
 
 
