@@ -163,7 +163,8 @@ def _refusal(outcome: Outcome, problem: Problem) -> Exception:
 def _unfitted(obstacles: Sequence[Obstacle], problem: Problem) -> Iterator[str]:
     relations = next((o.relations for o in obstacles if o.relations), ())
     shown = ", ".join(map(str, equations(relations, problem))) or f"{problem.given} = 0"
-    yield f"Cannot fit the constants of {shown} to the conditions {described(problem.stated, problem.scope.func)}"
+    conditions = described(problem.stated, problem.scope.func)
+    yield f"Cannot fit the constants of {shown} to the conditions {conditions}"
     yield from (o.text for o in obstacles if o.text)
     # One restoration keeps the numbers of the constants the same on both sides.
     whole = Tuple(Tuple(*chain(*relations)), *obstacles[-1].unsolved)
