@@ -14,7 +14,7 @@ from operator import mul
 from typing import Any
 
 from mpmath.ctx_mp import MPContext
-from mpmath.libmp import NoConvergence
+from mpmath.libmp import NoConvergence, from_man_exp, from_rational, mpf_sum
 from sympy.core import Basic, Expr, Float, S, Symbol
 from sympy.functions import airyaiprime, airybiprime, hyper
 from sympy.integrals.integrals import Integral
@@ -38,6 +38,7 @@ ELLIPTIC_FUNCTIONS: dict[str, tuple[Any, int]] = {
     "weierstrass_p": (weierstrass, 0),
     "weierstrass_p_prime": (weierstrass, 1),
 }
+_NOT_REAL = (0, 0, 0, 0)
 _local = threading.local()
 
 
@@ -49,6 +50,7 @@ def is_elliptic(e: Basic) -> bool:
     return any(type(n).__name__ in ELLIPTIC_FUNCTIONS for n in nodes(e))
 
 
+@lru_cache(maxsize=4096)
 def digest(*key: object) -> int:
     """Return 64 pseudo-random bits that depend on ``key`` alone."""
     return int.from_bytes(blake2b(repr(key).encode(), digest_size=8).digest(), "big")
@@ -98,8 +100,9 @@ class Point:
         """Return this point with other values for some symbols."""
         values = {v: context().convert(value) for v, value in values.items()}
         point = type(self)(self.index, self.signed, {**self.given, **values}, self.bits)
-        kept = {e: value for e, value in self.known.items() if symbols_of(e).isdisjoint(values)}
-        point.known.update(kept)
+        point.known.update(
+            (e, a) for e, a in self.known.items() if symbols_of(e).isdisjoint(values)
+        )
         point.spread = self.spread
         point.real = context().mpc not in map(type, point.known.values())
         return point
@@ -107,7 +110,8 @@ class Point:
     def __call__(self, e: Expr) -> Any:
         check_clock()
         self.mp = context()
-        self.mp.prec = self.bits
+        if self.mp.prec != self.bits:
+            self.mp.prec = self.bits
         try:
             value = self._value(e)
         except (ZeroDivisionError, OverflowError, ValueError, TypeError, NoConvergence) as error:
@@ -144,14 +148,14 @@ class Point:
 
     def _compute(self, e: Any) -> Any:
         mp = self.mp
+        if e.is_Mul:
+            return self._product([self._value(a) for a in e.args])
+        if e.is_Add:
+            return self._sum([self._value(a) for a in e.args])
         if e.is_Symbol:
             return self._symbol(e)
         if e.is_Rational:
-            return mp.mpf(e.p) if e.q == 1 else mp.mpf(e.p) / e.q
-        if e.is_Add:
-            return self._sum([self._value(a) for a in e.args])
-        if e.is_Mul:
-            return reduce(mul, [self._value(a) for a in e.args])
+            return mp.make_mpf(from_rational(e.p, e.q, self.bits, "n"))
         if e.is_Pow:
             base = self._value(e.base)
             if e.exp.is_Integer:
@@ -180,10 +184,29 @@ class Point:
             scale = -scale
         return self.mp.mpf(scale * (0.3 + 1.4 * bits / 2**64))
 
+    # Sums and products are most of the work, so real ones go past mpmath's wrappers. A real
+    # number is (sign, mantissa, exponent, bits), and a zero mantissa marks the special ones.
+
+    def _product(self, factors: list[Any]) -> Any:
+        sign, mantissa, exponent = 0, 1, 0
+        for factor in factors:
+            s, m, k, _ = getattr(factor, "_mpf_", _NOT_REAL)
+            if not m:
+                return reduce(mul, factors)
+            sign, mantissa, exponent = sign ^ s, mantissa * m, exponent + k
+        return self.mp.make_mpf(
+            from_man_exp(-mantissa if sign else mantissa, exponent, self.bits, "n")
+        )
+
     def _sum(self, terms: list[Any]) -> Any:
-        mp = self.mp
-        total = mp.fsum(terms)
-        sizes = [mp.mag(t) for t in terms if t]
+        mp, parts = self.mp, [getattr(t, "_mpf_", _NOT_REAL) for t in terms]
+        if all(part[1] for part in parts):
+            total, sizes = (
+                mp.make_mpf(mpf_sum(parts, self.bits, "n")),
+                [k + n for _, _, k, n in parts],
+            )
+        else:
+            total, sizes = mp.fsum(terms), [mp.mag(t) for t in terms if t]
         if not sizes:
             return total
         self.spread = max(self.spread, max(sizes) - min(sizes))

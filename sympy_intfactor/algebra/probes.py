@@ -15,14 +15,18 @@ from functools import cache
 
 from sympy.core import Basic, Expr, S, Symbol
 from sympy.core.cache import cacheit
+from sympy.functions import exp
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
-from ..limits import PROBE_POINTS, TooHard
+from ..limits import POSITIVE_PROBES, PROBE_POINTS, REAL_PROBES, SIGNED_PROBES, TooHard
 from .calculus import Arbitrary, diff, has, plus, times
 from .evaluation import NoValue, Point, Probe, digest
 from .field import normal
 from .landmarks import landmark_points, landmarks
 
 PRIME = 2**61 - 1
+_MEROMORPHIC = exp, TrigonometricFunction, HyperbolicFunction, Arbitrary
 
 
 @cacheit
@@ -53,6 +57,16 @@ def points(signed: bool, count: int = PROBE_POINTS) -> Iterator[Point]:
     return (Probe(index, signed) for index in range(count))
 
 
+@cacheit
+def _has_branches(e: Basic) -> bool:
+    """Tell whether ``e`` can be zero on one side of a cut only. Otherwise one probe is enough."""
+    if e.is_Pow and not e.exp.is_Integer:
+        return True
+    is_plain = e.is_Add or e.is_Mul or e.is_Pow or e.is_Atom or isinstance(e, _MEROMORPHIC)
+    return not is_plain or any(map(_has_branches, e.args))
+
+
+@cacheit
 def _probe(e: Expr, signed: bool, wanted: int) -> bool | None:
     try:
         residue, conclusive = _residue(e)
@@ -60,7 +74,7 @@ def _probe(e: Expr, signed: bool, wanted: int) -> bool | None:
         return None
     if residue == 0 or conclusive:
         return residue == 0
-    verdict = _at_points(e, points(signed), wanted)
+    verdict = _at_points(e, points(signed), wanted if _has_branches(e) else 1)
     if verdict is not False and landmarks(e):
         try:
             far = _at_points(e, landmark_points(e, signed), PROBE_POINTS, real_only=True)
@@ -102,12 +116,12 @@ def _at_points(
 
 def is_zero(e: Expr) -> bool:
     """Tell whether ``e`` vanishes identically where its symbols are positive."""
-    return _probe(e, signed=False, wanted=3) is True
+    return _probe(e, False, POSITIVE_PROBES) is True
 
 
 def vanishes(e: Expr) -> bool | None:
     """Tell whether ``e`` vanishes for every sign of its symbols; None if it has no value."""
-    return _probe(e, signed=False, wanted=2) and _probe(e, signed=True, wanted=8)
+    return _probe(e, False, SIGNED_PROBES[0]) and _probe(e, True, SIGNED_PROBES[1])
 
 
 def depends_on(e: Expr, *variables: Symbol) -> bool:
@@ -115,17 +129,18 @@ def depends_on(e: Expr, *variables: Symbol) -> bool:
 
 
 def is_ever_real(e: Expr) -> bool:
-    for point in points(signed=True, count=12):
+    for point in points(signed=True, count=REAL_PROBES):
         with suppress(NoValue):
             if not point(e).imag:
                 return True
     return False
 
 
+@cacheit
 def looks_negative(e: Expr) -> bool:
     """Tell whether ``e`` is negative whenever its symbols have their expected signs."""
     try:
-        return all(point(e).real < 0 for point in points(signed=False, count=6))
+        return all(point(e).real < 0 for point in points(signed=False, count=REAL_PROBES // 2))
     except NoValue:
         return False
 
