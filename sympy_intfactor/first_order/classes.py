@@ -7,6 +7,7 @@ from itertools import islice
 
 from sympy.core import Expr, S
 from sympy.core.cache import cacheit
+from sympy.integrals.integrals import Integral
 
 from ..algebra.calculus import diff, minus, plus, times
 from ..algebra.field import normal
@@ -62,7 +63,11 @@ def riccati(equation: Equation, last: Integrator) -> Expr | None:
     # 1/y solves a Riccati equation too, with another linear equation.
     for square, linear, z in ((a, b, y), (-c, -b, 1 / y)) if a != 0 and c != 0 else ():
         if solved := basis(normal(linear + diff(square, x) / square), normal(-a * c), x):
-            top, bottom = (normal(diff(u, x)) + square * z * u for u in solved[:2])
+            u, v, wronskian = solved
+            if v.has(Integral) and not u.has(Integral):
+                # With y in one place only, solving for it does not repeat the quadrature.
+                return v / u + normal(wronskian / u**2) / (square * z + normal(diff(u, x) / u))
+            top, bottom = (normal(diff(w, x)) + square * z * w for w in (u, v))
             return normal(top / bottom)
     return None
 

@@ -1,9 +1,11 @@
-"""Recognise w'' = I(x) w as the equation of Airy, Bessel or Gauss.
+"""Recognise w'' = I(x) w as the equation of Airy, Bessel, Kummer or Gauss.
 
-Reference: NIST Digital Library of Mathematical Functions, sections 9.2, 10.13 and 15.10.
+Reference: NIST Digital Library of Mathematical Functions, sections 9.2, 10.13, 13.2 and 15.10.
 """
 
 from __future__ import annotations
+
+from itertools import permutations
 
 from sympy.core import Expr, Rational, S, Symbol
 from sympy.functions import (
@@ -16,12 +18,13 @@ from sympy.functions import (
     cos,
     cosh,
     exp,
+    gamma,
     hyper,
     sin,
     sinh,
 )
 
-from ..algebra.calculus import diff, has
+from ..algebra.calculus import diff, has, symbols_of
 from ..algebra.field import normal
 from ..algebra.forms import (
     coefficients,
@@ -34,6 +37,7 @@ from ..algebra.forms import (
 )
 from ..algebra.probes import depends_on, looks_negative
 from ..limits import MOST_INVARIANT_DEGREE, MOST_INVARIANT_GROWTH
+from ..ode.symbols import Constant
 
 # Two solutions and their Wronskian.
 Solutions = tuple[Expr, Expr, Expr]
@@ -88,7 +92,8 @@ def polynomial_part(invariant: Expr, x: Symbol) -> Expr | None:
 
 
 def special_solutions(invariant: Expr, x: Symbol) -> Solutions | None:
-    return _airy(invariant, x) or _bessel(invariant, x) or _gauss(invariant, x)
+    found = (kind(invariant, x) for kind in (_airy, _bessel, _kummer, _gauss))
+    return next(filter(None, found), None)
 
 
 def _airy(invariant: Expr, x: Symbol) -> Solutions | None:
@@ -131,6 +136,64 @@ def _bessel(invariant: Expr, x: Symbol) -> Solutions | None:
         u, v, w = _cylinder(without(4 * a * term / (k * shape) ** 2, x), order, shape)
         return unit**S.Half * u, unit**S.Half * v, w * k / 2
     return None
+
+
+def _centre(invariant: Expr, x: Symbol) -> Expr:
+    """Return the only pole, or the vertex of a parabola as in Weber's equation, or else zero."""
+    poles = regular_poles(invariant, x)
+    if poles and len(poles) == 1:
+        return _root(poles[0][0], x)
+    _, b, a = coefficients(invariant, x, 2) or (S.Zero,) * 3
+    return normal(-b / (2 * a)) if a != 0 else S.Zero
+
+
+def _kummer(invariant: Expr, x: Symbol) -> Solutions | None:
+    """Solve by 1F1 if I = (A t**2 + B t + C)/x**2 with t = x**k, about some centre.
+
+    The same functions serve for I = A t**2 + B t + C with t = exp(k x).
+    """
+    for unit, centre in ((x, _centre(invariant, x)), (S.One, S.Zero)):
+        terms = terms_in(invariant.xreplace({x: x + centre}) * unit**2, x)
+        varying = [(c, t) for c, t in terms if t != 1]
+        fixed = sum((c for c, t in terms if t == 1), Rational(1, 4) if unit == x else S.Zero)
+        for (a, square), (b, t) in permutations(varying) if len(varying) == 2 else ():
+            k = unit * diff(t, x) / t
+            if depends_on(k, x) or normal(square / t**2) != 1:
+                continue
+            k = without(k, x)
+            scale = 2 * square_root(a / k**2)
+            kappa, mu = normal(-b / (k**2 * scale)), square_root(fixed / k**2)
+            if found := _whittaker(kappa, mu, scale, t):
+                u, v = (w * unit**S.Half for w in found[:2])
+                return u.xreplace({x: x - centre}), v.xreplace({x: x - centre}), k * found[2]
+    return None
+
+
+def _whittaker(kappa: Expr, mu: Expr, scale: Expr, t: Expr) -> Solutions | None:
+    """Solve (z d/dz)**2 v = (z**2/4 - kappa z + mu**2) v for z = scale*t.
+
+    The Wronskian is taken with z d/dz.
+    """
+    z = scale * t
+
+    def regular(m: Expr) -> Expr:
+        return power(t, m) * exp(-z / 2) * hyper((normal(S.Half + m - kappa),), (1 + 2 * m,), z)
+
+    if not (2 * mu).is_Integer:
+        return regular(-mu), regular(mu), 2 * mu
+    # The second solution has a logarithm. It is Tricomi's U, which SymPy knows only as a 2F0.
+    a, b = normal(S.Half + mu - kappa), 1 + 2 * mu
+    if a.is_Integer and a <= 0:  # U is then a multiple of the first solution
+        return None
+    # mpmath takes U as a limit here. That is too slow for a check over many parameters,
+    # or along an oscillating solution.
+    if scale.has(S.ImaginaryUnit) or any(
+        not isinstance(s, Constant) for s in symbols_of(kappa) | symbols_of(scale)
+    ):
+        return None
+    tricomi = z**-a * hyper((a, normal(a - b + 1)), (), -1 / z)
+    wronskian = -gamma(b) / (gamma(a) * scale ** (2 * mu))
+    return regular(mu), power(t, mu) * exp(-z / 2) * tricomi, wronskian
 
 
 def _gauss(invariant: Expr, x: Symbol) -> Solutions | None:
