@@ -190,10 +190,12 @@ ELLIPTIC_POINTS = 32  # Enough for some to fall where the roots of three symbols
 
 # Painlevé's equations.
 PAINLEVE_NODES = 20_000  # VI fits, multiplied out with symbols for both units and both origins.
+
 # Two first-order equations.
 PAIR_GLANCE_SECONDS = 2.0  # Each pair on which SymPy stalls must wait this long for our answer.
 PAIR_POINTS = 24  # Enough for some to fall in the region of a root.
 PAIR_WITNESSES = 3  # Both equations must hold at so many points.
+
 # Parametric solutions.
 CURVE_PARAMETERS = 10  # Each one is an attempt to solve the level curve, made before a refusal.
 CURVE_NODES = 200  # The check differentiates a curve twice, and nobody reads a longer one.

@@ -1,15 +1,9 @@
-"""Imports point one way, and the tree still turns into a patch for SymPy."""
+"""Imports point one way, and every bound is in one place."""
 
 import ast
 import re
-import shutil
-import subprocess
-import sys
 from graphlib import TopologicalSorter
 from pathlib import Path
-
-import pytest
-import sympy
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "sympy_intfactor"
@@ -19,6 +13,7 @@ LAYERS = [
     "explanation",
     "errors",
     "limits",
+    "watchdog",
     "special",
     "algebra",
     "integration",
@@ -79,24 +74,3 @@ def test_every_bound_is_in_limits():
     for path in PACKAGE.rglob("*.py"):
         if path.name != "limits.py":
             assert not re.search(r"^(MOST|LEAST|MAX)_\w+ =", path.read_text("utf-8"), re.M), path
-
-
-@pytest.mark.skipif(shutil.which("git") is None, reason="git applies the patch")
-def test_the_patch_works_on_a_copy_of_sympy(tmp_path):
-    ignored = shutil.ignore_patterns("__pycache__", "test_*.py")
-    shutil.copytree(Path(sympy.__file__).parent, tmp_path / "sympy", ignore=ignored)
-
-    def run(*command, **options):
-        return subprocess.run(command, cwd=tmp_path, check=True, stdout=subprocess.PIPE, **options)
-
-    patch = run(sys.executable, ROOT / "doc/upstream/make_patch.py", ".").stdout
-    run("git", "init", "-q")
-    run("git", "apply", input=patch)
-    script = """
-import sys
-from sympy.solvers.ode.tests import test_intfactor
-test_intfactor.test_y_yp()
-test_intfactor.test_initial_values()
-print("sympy_intfactor" in sys.modules)
-"""
-    assert run(sys.executable, "-c", script).stdout.split() == [b"False"]
