@@ -89,7 +89,7 @@ def reduce_order(
     """Return an ODE of lower order for v(u), and u and v(u) in the variables of ``eq``.
 
     It comes from a missing variable, a point symmetry, a linearisation or a first integral,
-    whichever reads shortest. With a first integral, v is that integral and v' is zero.
+    whichever reads shortest. A first integral m(x) v + b(x) gives a linear ODE for v, often v' = 0.
     ``NotImplementedError`` says that none was found.
 
     >>> from sympy import Function, Symbol, exp

@@ -8,7 +8,7 @@ from itertools import count, islice
 
 from sympy.core import Add, Expr, Function, Mul, S, Symbol, Tuple
 
-from ..algebra.calculus import arbitrary, fresh, has, minus, over, size
+from ..algebra.calculus import arbitrary, diff, fresh, has, minus, over, size, split
 from ..algebra.field import normal
 from ..algebra.forms import numerator_denominator
 from ..algebra.probes import is_zero
@@ -27,11 +27,20 @@ def lowerings(problem: Problem) -> list[Lowering]:
     """Return the checked ways to lower the order, the simplest first."""
     found = list(by_invariants_alone(problem))
     if len(problem.equations) == 1 and not problem.switches:
-        (equation,), u = problem.equations, fresh("r", problem.expr)
-        jet = fresh("w", problem.expr), fresh("v", problem.expr)
-        for integral in islice(independent_integrals(equation), 1):
-            found.append(Lowering(Relation(jet[1], S.Zero), u, jet, (problem.x, integral)))
+        integrals = islice(independent_integrals(problem.equations[0]), 1)
+        found += (_by_first_integral(problem, integral) for integral in integrals)
     return sorted(found, key=lambda lowering: size(Tuple(*lowering.ode, *lowering.meaning)))
+
+
+def _by_first_integral(problem: Problem, integral: Expr) -> Lowering:
+    """With R = m(x) v + b(x), the ODE for v is linear, and the quadratures in m and b drop out."""
+    x, (u, v, slope) = problem.x, (fresh(name, problem.expr, integral) for name in "rwv")
+    b, rest = split(integral, *problem.jet, kind=Add)
+    m, meaning = split(normal(rest), *problem.jet)
+    if not has(m, x):
+        m, meaning = S.One, rest
+    rate = -normal(diff(b, x) / m) - normal(diff(m, x) / m) * v
+    return Lowering(Relation(slope, rate.subs(x, u)), u, (v, slope), (x, meaning))
 
 
 def by_invariants_alone(problem: Problem) -> Iterator[Lowering]:

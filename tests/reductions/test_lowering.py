@@ -1,6 +1,6 @@
 import pytest
 from oracle import a, f, g, is_null, p, q, x, y
-from sympy import Abs, Derivative, Symbol, dsolve, exp, sin
+from sympy import Abs, Derivative, Integral, Symbol, Tuple, dsolve, exp, sin
 
 from sympy_intfactor import reduce_order
 
@@ -13,6 +13,7 @@ ODES = {
     "linear in a power": y * q + 2 * p**2 + f(x) * y**2,
     "the Riccati chain": q + 3 * y * p + y**3 + g(x) * y,
     "a first integral": p * q - x**2 * y * p - x * y**2,
+    "an integral with quadratures": q + 2 * y * p + f(x) * (p + y**2) - g(x),
     "order 3": r + y * q,
     "in other units": q + 10**12 * (y**2 - 10**-8) * p + 10**10 * y,
     "u and v are taken": q + Symbol("u") * p + Symbol("v") * sin(y),
@@ -33,6 +34,10 @@ def test_the_lower_ode_follows(ode):
     assert u.lhs not in ode.free_symbols
     residual = (lower.lhs - lower.rhs).xreplace({**values, u.lhs: u.rhs})
     assert is_null((residual / (1 + abs(value) + abs(on_solutions[top]))).doit(integrals=False))
+
+
+def test_quadratures_in_a_first_integral_drop_out():
+    assert not Tuple(*reduce_order(ODES["an integral with quadratures"])).has(Integral)
 
 
 def test_a_switch_stays_in_the_lower_ode():
