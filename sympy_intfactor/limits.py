@@ -172,6 +172,7 @@ WATCH_SECONDS = 0.05  # Each look at the clock takes the interpreter from the wo
 
 # Values of elliptic functions.
 ELLIPTIC_GUARD_BITS = 20  # Each of the dozen or so Landen steps may round away a bit.
+ELLIPTIC_WORD_BITS = 128  # Precisions are multiples of this, so that values can be used again.
 ELLIPTIC_DOUBLINGS = 5  # A value that still changes at 32 times the precision is a zero or a pole.
 
 # The test of a user's solution.

@@ -6,12 +6,33 @@ from collections.abc import Callable
 from typing import Any
 
 from sympy import Add, Basic, Dummy, Expr, Function, Order, S, Symbol, ceiling, factorial
+from sympy.core.cache import cacheit
 from sympy.core.function import PoleError
 from sympy.printing.pretty.stringpict import prettyForm
 
-from ..limits import ELLIPTIC_DOUBLINGS, ELLIPTIC_GUARD_BITS
+from ..limits import ELLIPTIC_DOUBLINGS, ELLIPTIC_GUARD_BITS, ELLIPTIC_WORD_BITS
 from . import arrays, numerics
 from .squares import WithSquare
+
+
+def _in_words(bits: int) -> int:
+    """Round a precision up. SymPy asks for one value at many that differ by a few bits."""
+    return -(-bits // ELLIPTIC_WORD_BITS) * ELLIPTIC_WORD_BITS
+
+
+@cacheit
+def _approximation(e: Expr, bits: int) -> Any:
+    """The frequency and the parameter recur at each x, and may be long nests of roots."""
+    if e.is_Mul:
+        mp = numerics.context("product", bits + ELLIPTIC_GUARD_BITS)
+        return mp.fprod(_approximation(factor, bits) for factor in e.args)
+    return e._to_mpmath(bits + ELLIPTIC_GUARD_BITS)
+
+
+@cacheit
+def _values(family: Callable[..., tuple], args: tuple[Expr, ...], bits: int) -> tuple:
+    numbers = [_approximation(arg, bits) for arg in args]
+    return family(numerics.context("evalf", bits), *numbers)
 
 
 class EllipticFunction(Function):
@@ -45,13 +66,12 @@ class EllipticFunction(Function):
         """Raise the precision until the value settles, as it must next to a zero or a pole."""
         if not self.is_number:
             return None
-        bits, previous = prec + ELLIPTIC_GUARD_BITS, None
+        bits, previous = _in_words(prec + ELLIPTIC_GUARD_BITS), None
         try:
             extra = self._lost_bits(bits)
             for doubling in range(ELLIPTIC_DOUBLINGS + 1):
-                working = (bits << doubling) + extra
-                args = [arg._to_mpmath(working) for arg in self.args]
-                value = type(self)._family(numerics.context("evalf", working), *args)[self._index]
+                working = _in_words((bits << doubling) + extra)
+                value = _values(type(self)._family, self.args, working)[self._index]
                 if previous is not None and abs(value - previous) * 2**prec <= abs(value):
                     return Expr._from_mpmath(value, prec)
                 previous, shrinks = value, previous is not None and abs(value) < abs(previous)
@@ -65,7 +85,7 @@ class EllipticFunction(Function):
     def _lost_bits(self, bits: int) -> int:
         """Return the bits that rounding the arguments costs: z = 1e40, or m = 1 - 1e-40."""
         left, right = self._degeneracy()
-        numbers = [e._to_mpmath(bits) for e in (left, left - right, *self.args)]
+        numbers = [_approximation(e, bits) for e in (left, left - right, *self.args)]
         mp = numerics.context("evalf", bits)
         size, gap, *args = map(mp.convert, numbers)
         if not all(map(mp.isfinite, args)):
