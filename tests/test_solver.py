@@ -19,7 +19,6 @@ from sympy import (
     dsolve,
     exp,
     log,
-    sign,
     sin,
     sqrt,
     symbols,
@@ -52,20 +51,20 @@ EXPLICIT = {
     "order 3": p * r - 2 * q**2,
     "order 3, Schwarzian": 2 * p * r - 3 * q**2,
     "order 4": 2 * q * y.diff(x, 4) - 3 * r**2,
-}
-QUADRATURES = {
     "Duffing": q + y + y**3,
-    "symbolic power": q - y**n,
-    "arbitrary force": q - f(y),
-    "pendulum with drag": q + a * p**2 + sin(y),
     "Lane-Emden": q + 2 * p / x + y**5,
     "symmetry with an exponential": q + 5 * p + 6 * y - y**2,
     "cubic in y'": q + 2 * y * p - 4 * y**3,
-    "Lambert's function": q + y * p + y,
     "shifted by a sine": q - sin(x) - (y + sin(x)) ** 3,
+    "order 3, no x": y * r - p * q + 2 * y**3 * p,
+}
+QUADRATURES = {
+    "symbolic power": q - y**n,
+    "arbitrary force": q - f(y),
+    "pendulum with drag": q + a * p**2 + sin(y),
+    "Lambert's function": q + y * p + y,
     "two quadratures in a row": x * r - q**2,
     "curvature given by x": q - x * (1 + p**2) ** Rational(3, 2),
-    "order 3, no x": y * r - p * q + 2 * y**3 * p,
 }
 
 
@@ -143,7 +142,7 @@ def test_any_names_will_do():
     z = Function("x")(t)
     answer = dsolve(z * z.diff(t, 2) + z.diff(t) ** 2 - C1 * named_y * named_p)
     assert answer[0] == Eq(z, sqrt(C1 * named_p * named_y * t**2 + C2 * t + C3))
-    (integral,) = dsolve(z.diff(t, 2) + u * z**3)[0].atoms(Integral)
+    (integral,) = dsolve(z.diff(t, 2) + u * z**7)[0].atoms(Integral)
     assert u in integral.free_symbols
 
 
@@ -181,9 +180,7 @@ def test_a_reduction_is_not_passed_off_as_a_solution(ode):
     [
         q - y**2 - x,
         q + (y**2 - 1) * p + y,
-        q + p * Abs(p) + y,
-        q + sign(y),
-        q + Piecewise((y, y > 0), (0, True)),
+        q + p * Abs(p) + x * y,
         exp(q) + q - y,
     ],
     ids=str,

@@ -15,6 +15,9 @@ from ..algebra.forms import as_quotients, coefficients, numerator_denominator, v
 from ..algebra.isolation import linear_terms
 from ..algebra.probes import is_zero, looks_negative
 from ..answers.forms import regroup
+from ..special.elliptic import jacobi_am, jacobi_cn, jacobi_sn
+
+_OF_AMPLITUDE = {jacobi_sn: sin, jacobi_cn: cos}
 
 
 def unwound(e: Expr, x: Symbol, start: Mapping[Symbol, Expr]) -> Expr:
@@ -25,11 +28,13 @@ def unwound(e: Expr, x: Symbol, start: Mapping[Symbol, Expr]) -> Expr:
 
 def _unwound(arc: Expr, x: Symbol, start: Mapping[Symbol, Expr]) -> Expr | None:
     """The arc is the argument of alpha*exp(i t) + beta*exp(-i t), whose larger term winds."""
-    angles = {n.args[0] for n in nodes(arc) if n.func in (sin, cos, tan, cot) and has(n, x)}
+    waves = (n for n in nodes(arc) if n.func in _OF_AMPLITUDE)
+    ratio = arc.args[0].xreplace({n: _OF_AMPLITUDE[n.func](jacobi_am(*n.args)) for n in waves})
+    angles = {n.args[0] for n in nodes(ratio) if n.func in (sin, cos, tan, cot) and has(n, x)}
     if len(angles) != 1:
         return None
     t, slope = angles.pop(), fresh("t", arc)
-    w = as_quotients(arc.args[0]).xreplace({sin(t): slope * cos(t)})
+    w = as_quotients(ratio).xreplace({sin(t): slope * cos(t)})
     top, bottom = (coefficients(part, slope, 1) for part in numerator_denominator(w))
     if not top or not bottom or has(Tuple(*top, *bottom), x):
         return None

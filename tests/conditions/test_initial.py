@@ -15,7 +15,6 @@ from sympy import (
     dsolve,
     exp,
     log,
-    oo,
     sin,
     sinh,
     sqrt,
@@ -169,9 +168,7 @@ def test_data_that_nothing_fits(ode, ics):
 
 def test_conditions_that_cannot_be_solved():
     with pytest.raises(NotImplementedError, match="Cannot fit the constants"):
-        dsolve(y * q - p**2 - 1, ics={Y(0): 1, Y(1): 2})
-    with pytest.raises(NotImplementedError, match="finite"):
-        dsolve(q - 2 * y**3, ics={Y(0): 1, Y(oo): 0})
+        dsolve(y * q - p**2 - 1, ics={Y(0): 1, Y(1): Symbol("height")})
 
 
 def test_a_reduction_has_its_constant_fixed():

@@ -17,6 +17,7 @@ from ...algebra.forms import (
     as_quotients,
     at,
     coefficients,
+    collected,
     factors,
     power,
     radicals,
@@ -202,7 +203,8 @@ def _circular(
 
 def _powers(square: Expr, base: Expr, u: Symbol, line: Sequence[Expr], t: Symbol) -> Iterator[Any]:
     """With t = base**k, a term base**n of the square becomes t**(2 + (n - 2)/k)."""
-    in_base = square.xreplace({u: (t - line[0]) / line[1]})
+    # Multiplied out, since the factors of a polynomial in t**k need not be polynomials in it.
+    in_base = collected(square.xreplace({u: (t - line[0]) / line[1]}), t)
     exponents = [normal(t * diff(term, t) / term - 2) for _, term in terms_in(in_base, t)]
     if has(Tuple(*exponents), t) or not any(exponents):
         return

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
 from sympy.core import Add, Expr, Rational, S, Symbol, Tuple
-from sympy.functions import acos, asin, atan, cos, sin, sqrt, tan
+from sympy.functions import acos, acosh, asin, asinh, atan, cos, cosh, sin, sinh, sqrt, tan
 
 from ...algebra.calculus import diff, fresh, has, size, split, symbols_of
 from ...algebra.evaluation import Probe
@@ -75,8 +75,12 @@ def _short(e: Expr) -> Expr:
     return held(simplest(e, normal(e), collected(e, *symbols_of(e)), e.expand()))
 
 
+def _argument(omega: Expr, z: Expr) -> Expr:
+    return Add(*(_short(omega * c) * term for c, term in linear_terms(z, *variables_of(z))))
+
+
 def _functions(omega: Expr, z: Expr, m: Expr) -> tuple[Expr, Expr, Expr]:
-    argument = Add(*(_short(omega * c) * term for c, term in linear_terms(z, *variables_of(z))))
+    argument = _argument(omega, z)
     return jacobi_sn(argument, m), jacobi_cn(argument, m), jacobi_dn(argument, m)
 
 
@@ -115,7 +119,8 @@ def _swing(theta: Expr, speed: Expr, w2: Expr, z: Expr) -> Expr:
     gain = sqrt(1 + normal(4 * w2 / speed**2) * s**2)
     sn, cn, dn = _functions(speed * gain / 2, z, 1 / m)
     wobble = atan((1 - gain) * sn * cn / (gain * cn**2 + sn**2))
-    return well + 2 * (jacobi_am(*sn.args) + atan(tan(theta / 2) * dn) + wobble)
+    amplitude = jacobi_am(_argument(speed * gain / 2, z), 1 / m)
+    return well + 2 * (amplitude + atan(tan(theta / 2) * dn) + wobble)
 
 
 def _motion(quartic: Quartic, t0: Expr, v0: Expr, z: Expr) -> Expr:
@@ -190,10 +195,11 @@ def _lattice(g2: Expr, g3: Expr) -> tuple[Expr, Expr, Expr, bool] | None:
         height = sin(angle + S.Pi / 3)
         low = -radius * cos(angle - S.Pi / 3) / sqrt(3)
         return held(low), held(radius * height), held(sin(angle) / height), True
-    if root is None:  # Cardano
+    if root is None and g2 != 0:
+        return _hyperbolic_lattice(g2, g3)
+    if root is None:
         sense = -1 if _is_negative(g3) else 1
-        cube = (sense * g3 + _root(g3**2 - g2**3 / 27)) ** Rational(1, 3)
-        root = held(sense * (cube + g2 / (3 * cube)) / 2)
+        root = held(sense * (sense * g3 / 4) ** Rational(1, 3))
     if not all_real:
         omega2 = _root(3 * root**2 - g2 / 4)
         return root, omega2, _short(S.Half - 3 * root / (4 * omega2)), False
@@ -202,3 +208,14 @@ def _lattice(g2: Expr, g3: Expr) -> tuple[Expr, Expr, Expr, bool] | None:
         (root, (gap - root) / 2, (-gap - root) / 2), key=lambda r: Probe(0, bits=GERM_BITS)(r).real
     )
     return low, _short(high - low), _short((middle - low) / (high - low)), True
+
+
+def _hyperbolic_lattice(g2: Expr, g3: Expr) -> tuple[Expr, Expr, Expr, bool]:
+    """Write the only real root as Viete does three. Cardano's form is twice as long."""
+    sign, sense = (-1 if _is_negative(g) else 1 for g in (g2, g3))
+    function, inverse = (cosh, acosh) if sign == 1 else (sinh, asinh)
+    radius = _root(sign * g2)
+    angle = inverse(_short(3 * sqrt(3) * sense * g3 / radius**3)) / 3
+    height, spread = sense * function(angle), sqrt(2 * cosh(2 * angle) + sign)
+    m = S.Half - sqrt(3) * height / (2 * spread)
+    return held(radius * height / sqrt(3)), held(radius * spread / 2), held(m), False
