@@ -6,11 +6,12 @@ automatic simplification. Pass them through ``normal`` before anyone reads them.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cmp_to_key, lru_cache
+from operator import is_
 from typing import Any
 
-from sympy.core import Add, Basic, Expr, Function, Mul, Pow, S, Symbol
+from sympy.core import Add, Basic, Expr, Function, Integer, Mul, Pow, S, Symbol
 from sympy.core.cache import cacheit
 from sympy.core.function import ArgumentIndexError, Derivative
 from sympy.functions import log
@@ -18,6 +19,8 @@ from sympy.integrals.integrals import Integral
 from sympy.utilities.iterables import numbered_symbols
 
 from ..limits import TooHard
+
+_CANONICAL = cmp_to_key(Basic.compare)  # The order in which SymPy keeps factors.
 
 
 class Arbitrary(Function):
@@ -64,7 +67,51 @@ def over(a: Expr, b: Expr) -> Expr:
 
 
 def _power(base: Expr, n: Expr) -> Expr:
-    return base if n is S.One or base is S.One else Pow(base, n, evaluate=False)
+    if n is S.One or base is S.One:
+        return base
+    power = Expr.__new__(Pow, base, n)  # Even Pow(evaluate=False) takes ten times as long.
+    power.is_commutative = True
+    return power
+
+
+def substituted(e: Expr, values: Mapping[Any, Expr]) -> Expr:
+    """Do what ``xreplace`` does, but leave the arithmetic to `normal` or to a probe."""
+    done: dict[Basic, Expr] = dict(values)
+
+    def walk(n: Any) -> Expr:
+        if n not in done:
+            args = tuple(map(walk, n.args))
+            if all(map(is_, args, n.args)):
+                done[n] = n
+            elif n.is_Add or n.is_Mul:
+                done[n] = (plus if n.is_Add else times)(*args)
+            elif n.is_Pow and args[1].is_Rational and not args[0].is_Atom:
+                done[n] = _power(*args)
+            else:
+                done[n] = n.xreplace(values)
+        return done[n]
+
+    return walk(e)
+
+
+def product_of(number: Expr, powers: Sequence[tuple[Expr, Any]]) -> Expr:
+    """Return what ``Mul`` would make of these powers, without its search if none can combine."""
+    bases = {base for base, _ in powers}
+    is_plain = all(b.is_Symbol or isinstance(b, Arbitrary) or _is_plain_sum(b) for b in bases)
+    if not (is_plain and number and len(bases) == len(powers) and _are_whole(powers)):
+        return Mul(number, *(base**k for base, k in powers))
+    factors = sorted((_power(base, Integer(k)) for base, k in powers), key=_CANONICAL)
+    if len(factors) == 1 and factors[0].is_Add:
+        return number * factors[0]
+    return times(number, *factors)
+
+
+def _are_whole(powers: Sequence[tuple[Expr, Any]]) -> bool:
+    return all(isinstance(k, int) for _, k in powers)
+
+
+def _is_plain_sum(e: Expr) -> bool:
+    return e.is_Add and bool(symbols_of(e))
 
 
 class Lazy(Add):

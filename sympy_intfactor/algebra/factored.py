@@ -6,10 +6,13 @@ gcd: that is what makes ``cancel`` slow.
 
 from __future__ import annotations
 
+from bisect import insort
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from itertools import compress
 from math import gcd, lcm, prod
+from operator import mul
 
 from sympy.core.cache import cacheit
 from sympy.polys.domains import ZZ
@@ -31,23 +34,48 @@ from ..limits import (
 Monomial = tuple[int, ...]
 
 
+# Most units are 1, and arithmetic on fractions is slow, so this one is known by its identity.
+ONE = Fraction(1)
+
+
+@lru_cache(maxsize=1024)
+def _unit(top: int, bottom: int = 1) -> Fraction:
+    return ONE if top == bottom else Fraction(top, bottom)
+
+
 @lru_cache(maxsize=64)
 def _ring(count: int) -> PolyRing:
     return PolyRing([f"g{i}" for i in range(max(count, 1))], ZZ)
 
 
+@lru_cache(maxsize=4096)
+def _monomial_height(m: Monomial) -> int:
+    return prod((101 + 6 * i) ** k for i, k in enumerate(m) if k)
+
+
 def _height(f: PolyElement) -> int:
     """Evaluate at a fixed integer point. If g divides f, its value divides that of f."""
-    return sum(c * prod((101 + 6 * i) ** k for i, k in enumerate(m) if k) for m, c in f.items())
+    return sum(map(mul, f.values(), map(_monomial_height, f)))
 
 
 def _quotient(f: PolyElement, divisor: PolyElement) -> PolyElement | None:
-    if any(a < b for a, b in zip(f.degrees(), divisor.degrees())):
-        return None
+    """Divide exactly. SymPy's ``div`` searches the whole remainder for each leading term."""
     if _height(f) % (_height(divisor) or 1):
         return None
-    quotient, remainder = f.div(divisor)
-    return None if remainder else quotient
+    ring, (top, lead), *tail = f.ring, *sorted(divisor.items(), reverse=True)
+    quotient, rest, queue = ring.zero, dict(f), sorted(f)
+    while queue:
+        m = queue.pop()
+        if c := rest.pop(m):
+            shift = ring.monomial_div(m, top)
+            if shift is None or c % lead:
+                return None
+            quotient[shift] = c = c // lead
+            for n, a in tail:
+                if (n := ring.monomial_mul(n, shift)) not in rest:
+                    insort(queue, n)
+                rest[n] = rest.get(n, 0) - c * a
+    return quotient
 
 
 def _content(f: PolyElement, index: int) -> PolyElement:
@@ -115,6 +143,8 @@ def _factor(f: PolyElement) -> list[tuple[PolyElement, int]]:
     terms = tuple(sorted((tuple(m[i] for i in used), c) for m, c in f.items()))
     found = []
     for g, k in _factor_terms(terms):
+        if len(g) == len(f) and k == 1 and dict(g) == dict(terms):
+            return [(f, 1)]
         lifted = f.ring.zero
         for m, c in g.items():
             powers = dict(zip(used, m))
@@ -139,10 +169,10 @@ class Fractions:
         return a * b
 
     def number(self, value: int | Fraction) -> Factored:
-        return Factored(self, Fraction(value), {})
+        return Factored(self, _unit(value.numerator, value.denominator), {})
 
     def generator(self, index: int) -> Factored:
-        return Factored(self, Fraction(1), {self.gens[index]: 1})
+        return Factored(self, ONE, {self.gens[index]: 1})
 
     def monomial(self, powers: Monomial) -> Factored:
         return self.product(self.generator(i) ** k for i, k in enumerate(powers) if k)
@@ -161,23 +191,28 @@ class Fractions:
                     f, factors[divisor] = rest, factors.get(divisor, 0) + 1
             if len(f) > 1:
                 factors[f] = 1
-        return Factored(self, Fraction(unit), factors)
+        return Factored(self, _unit(unit), factors)
 
     def product(self, items: Iterable[Factored]) -> Factored:
-        unit, factors = Fraction(1), dict[PolyElement, int]()
+        unit, factors = ONE, dict[PolyElement, int]()
         for item in items:
-            if item.unit != 1:
-                unit *= item.unit
+            if item.unit is not ONE:
+                unit = item.unit if unit is ONE else unit * item.unit
+            if not factors:
+                factors = item.factors.copy()
+                continue
             for f, k in item.factors.items():
                 factors[f] = factors.get(f, 0) + k
-        if not unit:
+        if unit is not ONE and not unit:
             return self.zero
         for index, (n, base) in self.relations.items():
             whole, rest = divmod(factors.get(self.gens[index], 0), n)
             if whole:
                 factors[self.gens[index]] = rest
                 return self.product([Factored(self, unit, factors), base**whole])
-        return Factored(self, unit, {f: k for f, k in factors.items() if k})
+        if 0 in factors.values():
+            factors = {f: k for f, k in factors.items() if k}
+        return Factored(self, unit, factors)
 
     def sum(self, items: Iterable[Factored]) -> Factored:
         terms = [item for item in items if item.unit]
@@ -197,24 +232,34 @@ class Fractions:
     def common_part(self, items: Sequence[Factored]) -> tuple[Factored, list[PolyElement]]:
         """Write ``items`` as one common factor times expanded polynomials."""
         check_clock()
-        nonzero = [item for item in items if item.unit]
-        lowest = {f: 0 for item in nonzero for f in item.factors}
-        for f in lowest:
-            lowest[f] = min(item.factors.get(f, 0) for item in nonzero)
+        nonzero, exponents = [*map(bool, items)], dict[PolyElement, list[int]]()
+        for j, item in enumerate(items):
+            for f, k in item.factors.items():
+                exponents.setdefault(f, [0] * len(items))[j] = k
+        table = [(f, ks, min(compress(ks, nonzero), default=0)) for f, ks in exponents.items()]
         scale = lcm(*(item.unit.denominator for item in items))
-        polynomials = []
-        for item in items:
-            f = self.ring.ground_new(item.unit.numerator * scale // item.unit.denominator)
-            for g, low in lowest.items() if f else ():
-                k = item.factors.get(g, 0) - low
-                if k and len(g) == 1:
-                    f = f.mul_monom(self.ring.monomial_pow(next(iter(g)), k))
-                else:
-                    for _ in range(k):
-                        f = self.multiply(f, g)
-            polynomials.append(self._reduce(f))
-        common = Factored(self, Fraction(1, scale), {f: k for f, k in lowest.items() if k})
-        return common, polynomials
+        polynomials = [
+            self._multiplied_out(
+                item.unit.numerator * scale // item.unit.denominator,
+                [(f, ks[j] - low) for f, ks, low in table if ks[j] > low],
+            )
+            for j, item in enumerate(items)
+        ]
+        return Factored(self, _unit(1, scale), {f: low for f, _, low in table if low}), polynomials
+
+    def _multiplied_out(self, number: int, powers: list[tuple[PolyElement, int]]) -> PolyElement:
+        ring = self.ring
+        if not number:
+            return ring.zero
+        monomial = ring.zero_monom
+        for g, k in powers:
+            if len(g) == 1:
+                monomial = ring.monomial_mulpow(monomial, next(iter(g)), k)
+        f = ring.dtype({monomial: ZZ.dtype(number)})
+        for g, k in powers:
+            for _ in range(k if len(g) > 1 else 0):
+                f = self.multiply(f, g)
+        return self._reduce(f)
 
     def _reduce(self, f: PolyElement) -> PolyElement:
         for index, (n, base) in self.relations.items():
@@ -257,8 +302,11 @@ class Factored:
     def __pow__(self, n: int) -> Factored:
         if n < 0 and not self.unit:
             raise TooHard("a denominator is zero")
+        if n == 1:
+            return self
         base = self.irreducible() if n < 0 else self
-        raised = Factored(self.field, base.unit**n, {f: k * n for f, k in base.factors.items()})
+        unit = ONE if base.unit is ONE else base.unit**n
+        raised = Factored(self.field, unit, {f: k * n for f, k in base.factors.items()})
         return self.field.product([raised])
 
     def scaled(self, number: int | Fraction) -> Factored:
@@ -292,11 +340,13 @@ class Factored:
     def irreducible(self) -> Factored:
         """Cancel and factor what sums have left unfactored."""
         field = self.field
+        if all(k < 0 or len(f) == 1 for f, k in self.factors.items()):
+            return field.product([self])
         poles = [f for f, k in self.factors.items() if k < 0]
         pieces = [field.number(self.unit)]
         for f, k in self.factors.items():
             if k < 0 or len(f) == 1:
-                pieces.append(Factored(field, Fraction(1), {f: k}))
+                pieces.append(Factored(field, ONE, {f: k}))
                 continue
             for g, j in field.from_polynomial(f, poles).factors.items():
                 for h, i in [(g, 1)] if g in poles else _factor(g):

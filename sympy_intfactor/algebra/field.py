@@ -12,7 +12,7 @@ from fractions import Fraction
 from math import comb, gcd, lcm
 from typing import Any, NamedTuple
 
-from sympy.core import Add, Expr, Mul, Pow, Rational, S, Symbol, default_sort_key
+from sympy.core import Add, Expr, Integer, Mul, Pow, Rational, S, Symbol, default_sort_key
 from sympy.core.cache import cacheit
 from sympy.functions import (
     cos,
@@ -43,8 +43,8 @@ from ..limits import (
     ROOT_INDEX,
     TooHard,
 )
-from .calculus import has, is_finite, outer_integral, size
-from .factored import Factored, Fractions
+from .calculus import has, is_finite, outer_integral, product_of, size
+from .factored import ONE, Factored, Fractions
 from .known import Known
 
 # Each function is a product of these powers of the sine and of the cosine.
@@ -197,7 +197,7 @@ class Field(Fractions):
         for kernel, (base, n) in sorted(roots.items(), key=lambda item: size(item[0])):
             value = self(base).irreducible()
             whole = {f: -(k // n) for f, k in value.factors.items() if k // n}
-            scale = self._scales[self.index[kernel]] = Factored(self, Fraction(1), whole)
+            scale = self._scales[self.index[kernel]] = Factored(self, ONE, whole)
             self.relations[self.index[kernel]] = n, value * scale**n
         for kernel, square in cosines.items():
             self.relations[self.index[kernel]] = 2, self(square).irreducible()
@@ -267,7 +267,7 @@ class Field(Fractions):
 
     def _convert(self, e: Expr) -> Factored:
         if e.is_Rational:
-            return self.number(_fraction(e))
+            return self.number(e.p if e.q == 1 else _fraction(e))
         if e.is_Add:
             return self.sum([self(a) for a in e.args])
         if e.is_Mul:
@@ -312,13 +312,16 @@ class Field(Fractions):
 
     def generator_expr(self, index: int) -> Expr:
         kernel = self.kernels[index]
-        value = Pow(*kernel.args) if kernel.is_Pow else kernel
+        if not kernel.is_Pow:
+            return kernel
+        value = Pow(*kernel.args)
         scale = self._scales.get(index)
         return value * self.expr(scale) if scale and scale.factors else value
 
     def polynomial_expr(self, f: PolyElement) -> Expr:
         gens = {i: self.generator_expr(i) for i, d in enumerate(f.degrees()) if d > 0}
-        return Add(*(Mul(c, *(g ** m[i] for i, g in gens.items() if m[i])) for m, c in f.items()))
+        powers = ([(g, m[i]) for i, g in gens.items() if m[i]] for m in f)
+        return Add(*map(product_of, map(Integer, map(int, f.values())), powers))
 
     def expr(self, value: Factored) -> Expr:
         """Convert back, as a product."""
@@ -345,14 +348,16 @@ class Field(Fractions):
                 if factors.get(gen) == -power:
                     kernel, power = (cotangent if power > 0 else tangent)(*kernel.args), abs(power)
                     del factors[gen]
-            out.append(Pow(kernel.base, kernel.exp * power) if kernel.is_Pow else kernel**power)
+            if power:
+                out.append((kernel.base, kernel.exp * power) if kernel.is_Pow else (kernel, power))
         for f, k in _merge_conjugates({f: k for f, k in factors.items() if k}).items():
             if unit < 0 and k % 2 and 2 * sum(c < 0 for c in f.values()) >= len(f):
                 unit, f = -unit, -f
-            out.append(self.polynomial_expr(f) ** k)
-        return Mul(_rational(unit), *out)
+            out.append((self.polynomial_expr(f), k))
+        return product_of(_rational(unit), out)
 
 
+@cacheit
 def _kernel_order(kernel: Expr) -> tuple[Any, ...]:
     return (1, kernel.name) if kernel.is_Symbol else (0, default_sort_key(kernel))
 

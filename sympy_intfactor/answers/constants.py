@@ -8,7 +8,7 @@ from itertools import product
 from sympy.core import Add, Expr, Mul, S, Tuple
 from sympy.functions import Abs, cos, sin
 
-from ..algebra.calculus import has, is_finite, minus, nodes, plus, size, split, times
+from ..algebra.calculus import has, is_finite, minus, nodes, plus, size, split, substituted, times
 from ..algebra.evaluation import NoValue, Point, Probe
 from ..algebra.isolation import isolate
 from ..algebra.probes import is_ever_real, is_zero
@@ -146,7 +146,7 @@ def _same_family(a: Relation, b: Relation) -> bool:
 
     def agree(point: Point, image: Sequence[Expr], sign: int) -> bool | None:
         try:
-            other = second.xreplace(dict(zip(constants, image)))
+            other = substituted(second, dict(zip(constants, image)))
             return point.annuls(minus(first, times(S(sign), other)))
         except NoValue:
             return None

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Callable, Container
+from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -24,8 +25,7 @@ class Method(NamedTuple):
     is_ansatz: bool  # too dear a way to look for a mere improvement of an answer
 
     def search(self, equation: Equation) -> Search:
-        module, function = self.function.split(".")
-        return getattr(import_module(f"{__package__}.{module}"), function)(equation)
+        return _functions()[self.function](equation)
 
 
 _OTHER_ORDERS = (1, *range(3, INPUT_ORDER + 1))
@@ -49,6 +49,16 @@ METHODS = (
            "higher_order.factors_higher_order", _OTHER_ORDERS, is_ansatz=True),
 )
 # fmt: on
+
+
+@cache
+def _functions() -> dict[str, Callable[[Equation], Search]]:
+    """Load all the methods at once, so that only the first call waits for an import."""
+    return {
+        m.function: getattr(import_module(f"{__package__}.{module}"), function)
+        for m in METHODS
+        for module, function in [m.function.split(".")]
+    }
 
 
 def methods_for(order: int, name: str | None = None) -> list[Method]:

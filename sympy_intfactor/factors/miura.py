@@ -15,6 +15,7 @@ from ..algebra.calculus import diff, evaluated, fresh, plus, size, times
 from ..algebra.field import normal
 from ..algebra.forms import coefficients, radicals, square_root
 from ..algebra.probes import depends_on, is_zero
+from ..limits import LIFTED_NODES
 from ..ode.equation import Equation
 from ..steps import Step
 from .analysis import independent_integrals
@@ -75,6 +76,8 @@ def _lifts(equation: Equation) -> list[Lift]:
         )
         names = {w: y, slope: p}
         phi = normal(curvature.xreplace({y: back}).xreplace(names))
+        if size(phi) > LIFTED_NODES:
+            continue
         state = u, (rate[0] + rate[1] * y).xreplace({w: u})
         found.append(Lift(Equation(x, equation.jet, phi), state, back.xreplace(names)))
     return sorted(

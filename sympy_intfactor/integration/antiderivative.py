@@ -47,6 +47,7 @@ from ..limits import (
 )
 from .algebraic import integrate_algebraic
 from .ansatz import integrate_by_ansatz
+from .obstructions import is_not_elementary
 from .substitution import complexity, in_terms_of, inner_functions, kernels_of, substitutions
 
 Integrator = Callable[[Expr, Symbol], Expr]
@@ -137,6 +138,8 @@ def _closed_form(f: Expr, v: Symbol, either_sign: bool, depth: int) -> Expr | No
     constant, f = split(f, v)
     most_nodes = MOST_INTEGRAND_NODES if kernels_of(f, v) else MOST_RATIONAL_INTEGRAND_NODES
     if size(f) > most_nodes or (size(f) > MOST_UNWIELDY_NODES and is_unwieldy(f)):
+        return None
+    if is_not_elementary(f, v):
         return None
     # sinh(log(v)) becomes powers of v. sinh(C + log(v)) stays, since it would bring in exp(C).
     powers = as_powers(f)

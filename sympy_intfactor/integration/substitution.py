@@ -9,7 +9,7 @@ from sympy.core import Expr, Rational, S, Symbol
 from sympy.functions import cos, cosh, exp, sin, sinh, tan
 from sympy.integrals.integrals import Integral
 
-from ..algebra.calculus import diff, fresh, has, is_finite, nodes, over, size
+from ..algebra.calculus import diff, fresh, has, is_finite, nodes, over, size, substituted
 from ..algebra.field import convert, normal
 from ..algebra.forms import as_quotients, collected, factors
 from ..algebra.isolation import isolate
@@ -60,12 +60,12 @@ def in_terms_of(f: Expr, v: Symbol, w: Expr, u: Symbol) -> Expr | None:
     if w.func in _COFUNCTIONS:
         cofunction, square = _COFUNCTIONS[w.func]
         ratio = as_quotients(ratio).xreplace({cofunction(*w.args): square(u) ** S.Half})
-    g = ratio.xreplace({w: u})
+    g = substituted(ratio, {w: u})
     if has(g, v):
         inverse = isolate(w, u, v) if _invertible(w, v) else []
         if not inverse:
             return None
-        g = ratio.xreplace({v: inverse[0]})
+        g = substituted(ratio, {v: inverse[0]})
     return normal(g) if is_finite(g) else None
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from sympy.core import Expr, Symbol
 
-from ..algebra.calculus import fresh, has, nodes, over, size
+from ..algebra.calculus import evaluated, fresh, has, nodes, over, size, substituted
 from ..algebra.field import normal
 from ..algebra.forms import square_root, without
 from ..algebra.isolation import isolate
@@ -39,8 +39,8 @@ class Coordinates:
     def down(self, invariant: Expr) -> Expr:
         """Write an invariant function in terms of r and w."""
         for v, value in reversed(self.inverses):
-            invariant = invariant.xreplace({v: value})
-        return without(invariant, self.kept) if has(invariant, self.kept) else invariant
+            invariant = substituted(invariant, {v: value})
+        return without(invariant, self.kept) if has(invariant, self.kept) else evaluated(invariant)
 
     def up(self, e: Expr) -> Expr:
         return e.xreplace(dict(self.definitions))

@@ -10,7 +10,7 @@ from operator import add
 from sympy.core import Basic, Expr, S, Symbol
 from sympy.core.cache import cacheit
 
-from ..algebra.calculus import diff, has, minus, plus, size, times
+from ..algebra.calculus import diff, has, minus, over, plus, size, substituted, times
 from ..algebra.field import convert, normal
 from ..algebra.operators import Linear
 from ..algebra.probes import depends_on, is_zero
@@ -89,13 +89,14 @@ class Equation:
 
     def exchange(self, e: Expr) -> Expr:
         """Rewrite ``e`` for x as a function of y, in the same symbols. It is its own inverse."""
-        slope = {p: 1 / p for p in self.jet[1:2]}
-        return e.xreplace({self.x: self.y, self.y: self.x, **slope})
+        return e.xreplace(self._exchange())
+
+    def _exchange(self) -> dict[Symbol, Expr]:
+        return {self.x: self.y, self.y: self.x, **{p: 1 / p for p in self.jet[1:2]}}
 
     @cacheit
     def exchanged(self) -> Equation:
         """Return the equation of the inverse function, for order 1 or 2."""
-        phi = self.exchange(self.phi)
-        return Equation(
-            self.x, self.jet, normal(-phi * self.jet[1] ** 3 if self.jet[1:] else 1 / phi)
-        )
+        phi = substituted(self.phi, self._exchange())
+        phi = times(-(self.jet[1] ** 3), phi) if self.jet[1:] else over(S.One, phi)
+        return Equation(self.x, self.jet, normal(phi))
