@@ -102,6 +102,7 @@ INDEPENDENT_BITS = 30  # A difference quotient has a third of the digits; half o
 TIDIED_NODES = 400  # Nobody reads a longer answer, whatever its form.
 POLISHED_NODES = 80  # The normal form of a longer sum is never the shorter one.
 RENAMING_ROUNDS = 6  # Each round renames one constant, and an answer has few.
+RENAMING_GROWTH = 2  # What grows by more than this does not cancel down to something shorter.
 RENAMINGS_TRIED = 8  # They come longest first, and short ones gain little.
 HALF_ANGLE_BONUS = 3  # Tanh and sech are worth a little length.
 SHORT_ANSWER_NODES = 25  # A second way to solve for y cannot improve on this.
@@ -116,6 +117,7 @@ NEWTON_STEPS = 25  # Each doubles the digits once it converges.
 # Polynomial arithmetic. Past these, one operation costs more than a whole ordinary call.
 MOST_TERM_PRODUCTS = 6000  # Multiplying costs the product of the two numbers of terms.
 MOST_POLYNOMIAL_TERMS = 1200  # Even by a short factor, a longer polynomial is slow to multiply.
+LEAST_FACTOR_HEIGHT = 2**10  # At a point with 31 bits, one polynomial in a million is smaller.
 MOST_CONTENT_TERMS = 150  # The gcd of the coefficients of a longer polynomial is slow.
 MOST_CONTENT_DEGREE = 24  # The integers in that gcd grow with the degree in each generator.
 MOST_CONTENT_BITS = 2000  # They also grow with the coefficients, which floats make long.

@@ -53,9 +53,13 @@ def plus(*terms: Expr) -> Expr:
 
 def times(*factors: Expr) -> Expr:
     """Multiply without simplifying."""
-    if any(f is S.Zero for f in factors):
-        return S.Zero
-    return Mul._from_args([f for f in factors if f is not S.One], True)
+    kept = []
+    for f in factors:
+        if f is S.Zero:
+            return f
+        if f is not S.One:
+            kept.append(f)
+    return Mul._from_args(kept, True)
 
 
 def minus(a: Expr, b: Expr) -> Expr:
@@ -85,7 +89,7 @@ def substituted(e: Expr, values: Mapping[Any, Expr]) -> Expr:
                 done[n] = n
             elif n.is_Add or n.is_Mul:
                 done[n] = (plus if n.is_Add else times)(*args)
-            elif n.is_Pow and args[1].is_Rational and not args[0].is_Atom:
+            elif n.is_Pow and not args[0].is_Number:
                 done[n] = _power(*args)
             else:
                 done[n] = n.xreplace(values)

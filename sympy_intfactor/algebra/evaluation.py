@@ -14,7 +14,7 @@ from operator import mul
 from typing import Any
 
 from mpmath.ctx_mp import MPContext
-from mpmath.libmp import NoConvergence, from_man_exp, from_rational, mpf_sum
+from mpmath.libmp import NoConvergence, from_man_exp, from_rational, mpf_pow_int
 from sympy.core import Basic, Expr, Float, S, Symbol
 from sympy.functions import airyaiprime, airybiprime, hyper
 from sympy.integrals.integrals import Integral
@@ -67,6 +67,11 @@ def context() -> Any:
 def _call(mp: Any, bits: int, name: str, *args: Any) -> Any:
     """The same points recur in every test, and special functions are slow."""
     return getattr(mp, name)(*args)
+
+
+@lru_cache(maxsize=1024)
+def _quotient(mp: Any, bits: int, top: int, bottom: int) -> Any:
+    return mp.make_mpf(from_rational(top, bottom, bits, "n"))
 
 
 @lru_cache(maxsize=512)
@@ -155,10 +160,12 @@ class Point:
         if e.is_Symbol:
             return self._symbol(e)
         if e.is_Rational:
-            return mp.make_mpf(from_rational(e.p, e.q, self.bits, "n"))
+            return _quotient(mp, self.bits, e.p, e.q)
         if e.is_Pow:
             base = self._value(e.base)
             if e.exp.is_Integer:
+                if type(base) is mp.mpf:
+                    return mp.make_mpf(mpf_pow_int(base._mpf_, e.exp.p, self.bits, "n"))
                 return base**e.exp.p
             return base ** self._moderate(self._widen("power", self._value(e.exp)))
         if e is S.ImaginaryUnit:
@@ -182,7 +189,8 @@ class Point:
         negative = self.signed and (bits & 1 or self.index == 1)
         if s.is_nonpositive or (negative and not s.is_nonnegative):
             scale = -scale
-        return self.mp.mpf(scale * (0.3 + 1.4 * bits / 2**64))
+        value = scale * (0.3 + 1.4 * bits / 2**64)
+        return _quotient(self.mp, self.bits, *value.as_integer_ratio())
 
     # Sums and products are most of the work, so real ones go past mpmath's wrappers. A real
     # number is (sign, mantissa, exponent, bits), and a zero mantissa marks the special ones.
@@ -201,10 +209,13 @@ class Point:
     def _sum(self, terms: list[Any]) -> Any:
         mp, parts = self.mp, [getattr(t, "_mpf_", _NOT_REAL) for t in terms]
         if all(part[1] for part in parts):
-            total, sizes = (
-                mp.make_mpf(mpf_sum(parts, self.bits, "n")),
-                [k + n for _, _, k, n in parts],
-            )
+            lowest = min([part[2] for part in parts])
+            sizes = [k + n for _, _, k, n in parts]
+            if max(sizes) - lowest < MOST_PROBE_BITS:
+                exact = sum([(-m if s else m) << k - lowest for s, m, k, _ in parts])
+                total = mp.make_mpf(from_man_exp(exact, lowest, self.bits, "n"))
+            else:
+                total = mp.fsum(terms)
         else:
             total, sizes = mp.fsum(terms), [mp.mag(t) for t in terms if t]
         if not sizes:

@@ -20,6 +20,7 @@ from sympy.polys.polyerrors import HeuristicGCDFailed
 from sympy.polys.rings import PolyElement, PolyRing
 
 from ..limits import (
+    LEAST_FACTOR_HEIGHT,
     MOST_CONTENT_BITS,
     MOST_CONTENT_DEGREE,
     MOST_CONTENT_TERMS,
@@ -50,11 +51,11 @@ def _ring(count: int) -> PolyRing:
 
 @lru_cache(maxsize=4096)
 def _monomial_height(m: Monomial) -> int:
-    return prod((101 + 6 * i) ** k for i, k in enumerate(m) if k)
+    return prod(pow(48271, i + 2, 2**31 - 1) ** k for i, k in enumerate(m) if k)
 
 
 def _height(f: PolyElement) -> int:
-    """Evaluate at a fixed integer point. If g divides f, its value divides that of f."""
+    """Evaluate at a point far from the origin. If g divides f, its value divides that of f."""
     return sum(map(mul, f.values(), map(_monomial_height, f)))
 
 
@@ -81,6 +82,8 @@ def _quotient(f: PolyElement, divisor: PolyElement) -> PolyElement | None:
 def _content(f: PolyElement, index: int) -> PolyElement:
     """Return the gcd of the coefficients of ``f`` in one generator."""
     first, *rest = sorted(collect(f, index).values(), key=len)
+    if len(first) == 1 or 0 < gcd(*map(_height, (first, *rest))) < LEAST_FACTOR_HEIGHT:
+        return f.ring.one
     for other in rest:
         if len(first) == 1:
             break
@@ -133,7 +136,11 @@ def _stays_irreducible(f: PolyElement, index: int) -> bool:
     """Prove a primitive ``f`` irreducible from an image in one variable."""
     if f.ring.ngens == 1:
         return False
-    image = _ring(1).from_dict({(k,): _height(c) for k, c in collect(f, index).items()})
+    terms: dict[Monomial, int] = {}
+    for m, c in f.items():
+        value = prod((101 + 6 * i) ** k for i, k in enumerate(m) if i != index)
+        terms[m[index],] = terms.get((m[index],), 0) + c * value
+    image = _ring(1).from_dict(terms)
     return image.degree() == f.degree(index) and [k for _, k in image.factor_list()[1]] == [1]
 
 

@@ -7,8 +7,8 @@ those enter the exact system, where the parameters are symbols.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from math import prod
-from operator import add
 
 from sympy.core import Symbol
 from sympy.polys.rings import PolyElement
@@ -29,7 +29,13 @@ from .probes import PRIME
 
 # A column is a sum of terms (equation, integer, monomial, index of a function).
 Term = tuple[int, int, Monomial, int]
-Row = tuple[int, Monomial]
+Row = int  # an equation and a monomial, as the digits of one number
+
+
+@lru_cache(maxsize=4096)
+def _packed(m: Monomial) -> int:
+    """Keep the order of monomials, and turn their product into one addition."""
+    return sum(k << 32 * i for i, k in enumerate(reversed(m)))
 
 
 class LinearSystem:
@@ -58,7 +64,7 @@ class LinearSystem:
         entries: dict[Row, PolyElement] = {}
         for equation, n, shift, i in self.columns[j]:
             for m, c in self.split[equation][i].items():
-                row = equation, tuple(map(add, m, shift))
+                row = _packed((equation, *shift)) + _packed(m)
                 if rows is None or row in rows:
                     entries[row] = entries.get(row, self.field.ring.zero) + c.mul_ground(n)
         return {row: self.field.from_polynomial(c) for row, c in entries.items() if c}
@@ -106,13 +112,13 @@ def _residues(
     def residue(f: PolyElement) -> int:
         return sum(c * prod(pow(a, k, PRIME) for a, k in zip(values, m) if k) for m, c in f.items())
 
-    images = [[[(m, residue(c)) for m, c in f.items()] for f in group] for group in split]
+    images = [[[(_packed(m), residue(c)) for m, c in f.items()] for f in group] for group in split]
     for column in columns:
         entries: dict[Row, int] = {}
         for equation, n, shift, i in column:
+            offset = _packed((equation, *shift))
             for m, c in images[equation][i]:
-                row = equation, tuple(map(add, m, shift))
-                entries[row] = entries.get(row, 0) + n * c
+                entries[m + offset] = entries.get(m + offset, 0) + n * c
         yield {row: r for row, c in entries.items() if (r := c % PRIME)}
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import product
 from math import prod
 from typing import NamedTuple
@@ -71,6 +72,17 @@ def _weight(m: Monomial) -> tuple[int, Monomial]:
     return sum(k if k > 0 else -2 * k for k in m), m[::-1]
 
 
+@lru_cache(maxsize=4096)
+def _derivative(
+    m: Monomial, orders: Monomial, places: tuple[int, ...], count: int
+) -> tuple[int, Monomial]:
+    """Differentiate a monomial, and put its exponents at ``places`` among ``count`` generators."""
+    shift = [0] * count
+    for place, k, order in zip(places, m, orders):
+        shift[place] = k - order
+    return prod(k - j for k, order in zip(m, orders) for j in range(order)), tuple(shift)
+
+
 def _system(
     blocks: Sequence[Block], variables: Sequence[Symbol]
 ) -> tuple[LinearSystem, list[tuple[int, Monomial]]]:
@@ -86,15 +98,15 @@ def _system(
                 equations[e].append(field(c))
 
     def column(b: int, m: Monomial) -> list[Term]:
-        terms = []
-        for e, form in enumerate(blocks[b].conditions):
-            for orders in form.terms:
-                if n := prod(k - j for k, order in zip(m, orders) for j in range(order)):
-                    shift = [0] * field.ring.ngens
-                    for v, k, order in zip(form.variables, m, orders):
-                        shift[field.index[v]] = k - order
-                    terms.append((e, n, tuple(shift), slots[b, e, orders]))
-        return terms
+        forms = blocks[b].conditions
+        places = tuple(field.index[v] for v in forms[0].variables)
+        return [
+            (e, n, shift, slots[b, e, orders])
+            for e, form in enumerate(forms)
+            for orders in form.terms
+            for n, shift in [_derivative(m, orders, places, field.ring.ngens)]
+            if n
+        ]
 
     unknowns = [(b, m) for b, block in enumerate(blocks) for m in block.monomials]
     unknowns.sort(key=lambda unknown: _weight(unknown[1])[0])

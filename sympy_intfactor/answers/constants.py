@@ -12,7 +12,7 @@ from ..algebra.calculus import has, is_finite, minus, nodes, plus, size, split, 
 from ..algebra.evaluation import NoValue, Point, Probe
 from ..algebra.isolation import isolate
 from ..algebra.probes import is_ever_real, is_zero
-from ..limits import RENAMING_ROUNDS, RENAMINGS_TRIED, TIDIED_NODES, TooHard
+from ..limits import RENAMING_GROWTH, RENAMING_ROUNDS, RENAMINGS_TRIED, TIDIED_NODES, TooHard
 from ..ode.relation import Relation
 from ..ode.symbols import Parameter, constant, constants_in, variables_of
 from .forms import cost, denested, gathered, regroup, shortened
@@ -34,6 +34,14 @@ def _disguises(e: Expr) -> list[Expr]:
     return sorted(parts, key=lambda g: -cost(g))[:RENAMINGS_TRIED]
 
 
+def _cost_after(e: Expr, g: Expr, c: Expr, root: Expr) -> int:
+    """Return the cost once ``g`` is ``c`` and any other ``c`` is ``root``, if nothing cancels."""
+    if e in (g, c):
+        return cost(c if e == g else root)
+    inner = (a for a in e.args if has(a, c))
+    return cost(e) + sum(_cost_after(a, g, c, root) - cost(a) for a in inner)
+
+
 def _renamings(sides: Tuple) -> Iterator[Tuple]:
     for g in _disguises(sides):
         for c in reversed(constants_in(g)):
@@ -46,6 +54,8 @@ def _renamings(sides: Tuple) -> Iterator[Tuple]:
                 # A positive symbol lets sqrt(k**2) become k. Elsewhere it would bring in I.
                 linear = not any(n.is_Function or (n.is_Pow and n.exp != -1) for n in nodes(root))
                 root = root.xreplace({_POSITIVE: c}) if linear else root
+                if _cost_after(sides, g, c, root) > RENAMING_GROWTH * cost(sides):
+                    continue
                 renamed = sides.xreplace({g: c if linear else _POSITIVE, c: root})
                 if is_finite(renamed) and not renamed.has(Abs):
                     yield Tuple(*map(regroup, renamed)).xreplace({_POSITIVE: c})

@@ -10,7 +10,7 @@ from typing import Any
 
 from sympy.core import Add, Dummy, Expr, Float, Mul, Pow, S
 from sympy.core.cache import cacheit
-from sympy.core.function import AppliedUndef
+from sympy.core.function import AppliedUndef, Derivative, Subs
 from sympy.functions import exp
 from sympy.polys.polyerrors import BasePolynomialError
 from sympy.polys.polytools import factor
@@ -101,7 +101,7 @@ def admits(hint: str, eq: Expr, func: AppliedUndef) -> bool:
         return False
     if hint == "factorable":
         return is_product(eq, func)
-    eq = _preprocess(eq, func)[0]
+    eq = _expanded(eq, func)
     orders = written_orders(eq, func)
     if hint == "nth_algebraic":
         return len(orders) == 1 or is_product(eq, func)
@@ -114,6 +114,14 @@ def admits(hint: str, eq: Expr, func: AppliedUndef) -> bool:
     return orders == {0, 2} and x not in at_rest.xreplace({func: Dummy()}).free_symbols
 
 
+@cacheit
+def _expanded(eq: Expr, func: AppliedUndef) -> Expr:
+    """Work out each derivative of an expression in ``func``."""
+    is_plain = all(isinstance(d.expr, AppliedUndef) for d in eq.atoms(Derivative))
+    return eq if is_plain and not eq.has(Subs) else _preprocess(eq, func)[0]
+
+
+@cacheit
 def _is_small(eq: Expr) -> bool:
     """SymPy expands each power of a sum, and takes ``exp(n*y)`` for a polynomial of degree n."""
     if not is_within(eq, STOCK_NODES, STOCK_EXPONENT):
@@ -134,7 +142,7 @@ def is_product(eq: Expr, func: AppliedUndef) -> bool:
 
 @cacheit
 def _factored(eq: Expr, func: AppliedUndef) -> tuple[Expr, ...]:
-    powers = (f.as_base_exp() for f in Mul.make_args(factor(_preprocess(eq, func)[0])))
+    powers = (f.as_base_exp() for f in Mul.make_args(factor(_expanded(eq, func))))
     return tuple(
         base if n.is_Integer else base**n
         for base, n in powers
