@@ -23,6 +23,7 @@ ROOT_INDEX = 100  # A finer exponent is a parameter: its root would be a generat
 PROBE_BITS = 200  # 60 digits: a sum may lose three quarters of them before it counts as zero
 MOST_PROBE_BITS = 6000  # Past this, one function value takes milliseconds.
 ARGUMENT_BITS = 40  # The exponential of a larger number would fill the memory.
+MOST_BESSEL_STEPS = 8  # Each step of the recurrence in the order may cost a bit.
 SPREAD_MARGIN = 3  # The cube of the smallest term of a sum must still show in the digits.
 TAME_SCALE = 8  # The ordinary probes already cover features within this factor of 1.
 MOST_LANDMARKS = 6  # Each is a round of probes; with more, only the normal form can prove zero.

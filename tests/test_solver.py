@@ -63,6 +63,7 @@ QUADRATURES = {
     "arbitrary force": q - f(y),
     "pendulum with drag": q + a * p**2 + sin(y),
     "Lambert's function": q + y * p + y,
+    "real nowhere": q**2 + 2 * y ** Rational(3, 2),
     "two quadratures in a row": x * r - q**2,
     "curvature given by x": q - x * (1 + p**2) ** Rational(3, 2),
 }

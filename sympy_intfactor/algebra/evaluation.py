@@ -19,7 +19,15 @@ from sympy.core import Basic, Expr, Float, S, Symbol
 from sympy.functions import airyaiprime, airybiprime, hyper
 from sympy.integrals.integrals import Integral
 
-from ..limits import ARGUMENT_BITS, MOST_PROBE_BITS, PROBE_BITS, SPREAD_MARGIN, TooHard, check_clock
+from ..limits import (
+    ARGUMENT_BITS,
+    MOST_BESSEL_STEPS,
+    MOST_PROBE_BITS,
+    PROBE_BITS,
+    SPREAD_MARGIN,
+    TooHard,
+    check_clock,
+)
 from ..special.numerics import jacobi, weierstrass
 from .calculus import Arbitrary, nodes, outer_integral, symbols_of
 from .known import Known
@@ -38,6 +46,8 @@ ELLIPTIC_FUNCTIONS: dict[str, tuple[Any, int]] = {
     "weierstrass_p": (weierstrass, 0),
     "weierstrass_p_prime": (weierstrass, 1),
 }
+# f(n + 1) = 2 n f(n)/z + sign f(n - 1). These two are the slow ones, and grow with the order.
+_RECURRING = {"besselk": 1, "bessely": -1}
 _NOT_REAL = (0, 0, 0, 0)
 _local = threading.local()
 
@@ -67,6 +77,22 @@ def context() -> Any:
 def _call(mp: Any, bits: int, name: str, *args: Any) -> Any:
     """The same points recur in every test, and special functions are slow."""
     return getattr(mp, name)(*args)
+
+
+def _by_recurrence(mp: Any, name: str, order: Any, z: Any) -> Any:
+    """Reach the order from two that are small: a second derivative needs five of these values."""
+    steps = int(mp.floor(order.real))
+    if not z or abs(steps) > MOST_BESSEL_STEPS:
+        return _call(mp, mp.prec, name, order, z)
+    with mp.workprec(mp.prec - MOST_BESSEL_STEPS):  # Equal orders then have equal digits.
+        low = +(order - steps)
+    values = {k: _call(mp, mp.prec, name, low + k, z) for k in (0, 1)}
+    sign = _RECURRING[name]
+    for k in range(1, steps):
+        values[k + 1] = 2 * (low + k) / z * values[k] + sign * values[k - 1]
+    for k in range(0, steps, -1):
+        values[k - 1] = sign * (values[k + 1] - 2 * (low + k) / z * values[k])
+    return values[steps]
 
 
 @lru_cache(maxsize=1024)
@@ -252,6 +278,8 @@ class Point:
             return mp.lambertw(args[0], int(args[1]))
         if name not in ("log", "atan", "asinh", "tanh", "LambertW", "Abs", "Side"):
             self._moderate(args[-1])
+        if name in _RECURRING:
+            return _by_recurrence(mp, name, *args)
         return _call(mp, mp.prec, _MPMATH_NAMES[name], *args)
 
     def _unknown(self, e: Any, args: list[Any]) -> Any:

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import chain
 
-from sympy.core import Expr, Tuple
+from sympy.core import Expr, S, Tuple
 from sympy.integrals.integrals import Integral
 
+from ..algebra.isolation import isolate
+from ..algebra.probes import is_ever_real
 from ..factors.factor import Lift
 from ..finishing.candidates import Constants
 from ..finishing.elliptic.curves import INVERTED
@@ -55,7 +57,11 @@ class Free(Constants):
 
     def _is_usable(self, relation: Relation) -> bool:
         constants = constants_in(relation.difference)
-        return holds_for_positive_values(relation, self.ode, self.x, self.jet, constants)
+        if holds_for_positive_values(relation, self.ode, self.x, self.jet, constants):
+            return True
+        # An ODE that is real nowhere, such as y''**2 = -y**(3/2), has no region to hide.
+        branches = isolate(self.ode, S.Zero, self.jet[-1])
+        return bool(branches) and not any(map(is_ever_real, branches))
 
     def _safer(self, tidied: Relation, raw: Relation) -> Relation:
         """Keep the tidy form, unless it is wrong or has lost a sign to a root."""

@@ -21,6 +21,7 @@ from ..limits import (
     FAILED_CHECK_POINTS,
     INDEPENDENT_BITS,
     NEWTON_STEPS,
+    TooHard,
 )
 from ..ode.equation import total_derivative
 from ..ode.relation import Relation
@@ -58,6 +59,13 @@ class Curve:
                 continue
         raise NoValue
 
+    def is_real(self, point: Point, movable: Sequence[Symbol]) -> bool:
+        """Tell whether the projection is real. An integrand can show at once that it is not."""
+        slope = diff(self.chain[0], self.unknowns[0])
+        if not has(slope, movable[0]):
+            point(slope)
+        return point.real and self.project(point, movable).real
+
     def prolong(self, point: Point) -> Point:
         """Give the higher derivatives the values that the relation implies."""
         slope = point(diff(self.chain[0], self.unknowns[0]))
@@ -85,13 +93,14 @@ class Curve:
         rows = self.chain[:-1]
         if len(constants) != len(rows):
             return False
-        if is_elliptic(rows[0]):
-            return _are_independent(rows, point, constants)
-        return bool(point(determinant([[diff(e, c) for c in constants] for e in rows])))
+        if not is_elliptic(rows[0]):
+            with suppress(TooHard):
+                return bool(point(determinant([[diff(e, c) for c in constants] for e in rows])))
+        return _are_independent(rows, point, constants)
 
 
 def _are_independent(rows: Sequence[Expr], point: Point, constants: Sequence[Symbol]) -> bool:
-    """Use differences, since the derivatives by a modulus need further special functions."""
+    """Use differences: a derivative by a modulus or an order needs further special functions."""
     step = 2.0 ** -(point.bits // 3)
     moved = [point.moved({c: point(c) + step * point(c)}) for c in constants]
     changes = [[there(e) - point(e) for there in moved] for e in rows]
@@ -130,7 +139,7 @@ def _samples(
         with suppress(NoValue):
             if try_any_level and (level := curve.tested(point, ode, None))[1]:
                 yield level
-            elif not real_only or curve.project(point, movable).real:
+            elif not real_only or curve.is_real(point, movable):
                 yield curve.tested(point, ode, movable)
 
 

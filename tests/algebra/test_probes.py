@@ -1,6 +1,8 @@
+import pytest
 from oracle import x
-from sympy import Rational, cos, exp, sin, sqrt
+from sympy import I, Rational, besselk, bessely, cos, exp, sin, sqrt
 
+from sympy_intfactor.algebra.evaluation import Point
 from sympy_intfactor.algebra.field import normal
 from sympy_intfactor.algebra.probes import is_zero, vanishes
 
@@ -15,3 +17,11 @@ def test_branches_are_told_apart():
     assert is_zero(sqrt(x**2) - x)
     assert vanishes(sqrt(x**2) - x) is False
     assert normal(sqrt(x**2) - x) != 0
+
+
+@pytest.mark.parametrize("function", [besselk, bessely])
+@pytest.mark.parametrize("order", [-3, 0, 4, Rational(-7, 3), Rational(5, 2), 2 + I])
+def test_bessel_values_by_recurrence(function, order):
+    for z in (Rational(1, 1000), Rational(7, 2), 40):
+        e = function(order, z, evaluate=False)
+        assert complex(Point(0)(e)) == pytest.approx(complex(e.evalf(20)), rel=1e-14, abs=0)

@@ -4,7 +4,7 @@ import random
 
 import pytest
 from oracle import assert_follows, p, q, start, x, y
-from sympy import Integral, Rational, dsolve, exp, hyper
+from sympy import Integral, Rational, Symbol, dsolve, exp, hyper
 
 WHITTAKER = x * q + x * p * (1 - 2 * y) - y**2 + y + p
 
@@ -25,6 +25,15 @@ def test_a_start_gives_confluent_functions(seed):
     assert answer.lhs == y
     assert answer.has(hyper)
     assert_follows(ode, answer, state, x0=1)
+
+
+def test_a_constant_in_the_parameters_of_kummers_function():
+    answer = dsolve(WHITTAKER, y)
+    curve = answer.rhs.subs({Symbol("C1"): Rational(2, 7), Symbol("C2"): 3})
+    assert answer.lhs == y
+    assert len(answer.rhs.free_symbols) == 3
+    state = {v: curve.diff(x, k).subs(x, 2.0).evalf() for k, v in enumerate((y, p, q))}
+    assert abs(WHITTAKER.xreplace(state).subs(x, 2)) < 1e-10 * abs(state[q])
 
 
 def test_a_quadrature_is_not_repeated():
