@@ -10,12 +10,14 @@ import os
 import resource
 import signal
 import statistics
+import subprocess
 import sys
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import problems
+import report
 import solvers
 
 sys.path.append(str(Path(__file__).parents[1]))
@@ -25,35 +27,55 @@ FORK = multiprocessing.get_context("fork")
 CHECK_SECONDS = 30
 
 
-def cpu_seconds():
-    usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    return sum(usage.ru_utime + usage.ru_stime for usage in usages)
+def start_up(solver):
+    """Return the CPU time from launch to the first easy answer."""
+    script = f"import solvers; solvers.warm_up({solver!r})"
+    times = []
+    for _ in range(5):
+        before = solvers.children_seconds()
+        if solver == "maxima":
+            solvers.warm_up(solver)
+        else:
+            subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parent, check=True)
+        times.append(solvers.children_seconds() - before)
+    return statistics.median(times)
 
 
-def attempt(solver, ode, limit, pipe):
+def attempt(solver, ode, start, limit, pipe):
     """Report the time as soon as there is an answer, and then the verdict on it."""
     os.setpgrp()
     warnings.simplefilter("ignore")
     resource.setrlimit(resource.RLIMIT_CPU, (limit + CHECK_SECONDS,) * 2)
+    solve, refusal = solvers.SOLVERS[solver](ode, start, limit), ""
     signal.setitimer(signal.ITIMER_PROF, limit)
-    start = cpu_seconds()
+    before = solvers.cpu_seconds(solver)
     try:
-        answers = solvers.SOLVERS[solver](ode, limit)
+        answers = solve()
         outcome = "unconfirmed" if answers else "unsolved"
-    except NotImplementedError:
-        answers, outcome = [], "unsolved"
+    except NotImplementedError as error:
+        answers, outcome, refusal = [], "unsolved", str(error)
     except Exception:  # a crash of any kind is a result of the benchmark
         answers, outcome = [], "crash"
+    seconds = solvers.cpu_seconds(solver) - before
     signal.setitimer(signal.ITIMER_PROF, CHECK_SECONDS)
-    pipe.send({"outcome": outcome, "seconds": cpu_seconds() - start})
-    solutions = (a for a in answers if not a.has(oracle.p))
-    if any(oracle.holds(problems.as_ode(ode), answer) for answer in solutions):
+    pipe.send({"outcome": outcome, "seconds": seconds, "refusal": refusal})
+    if any(is_right(ode, start, answer) for answer in answers if not answer.has(oracle.p)):
         pipe.send({"outcome": "solved"})
 
 
-def measure(solver, ode, limit):
+def is_right(ode, start, answer):
+    if not start:
+        return oracle.holds(problems.as_ode(ode), answer)
+    try:
+        oracle.assert_follows(problems.as_ode(ode), answer, start[1:], start[0])
+    except (AssertionError, TypeError):
+        return False
+    return True
+
+
+def measure(solver, ode, start, limit):
     ours, theirs = FORK.Pipe(duplex=False)
-    process = FORK.Process(target=attempt, args=(solver, ode, limit, theirs))
+    process = FORK.Process(target=attempt, args=(solver, ode, start, limit, theirs))
     process.start()
     theirs.close()
     row = {"outcome": "timeout", "seconds": limit}
@@ -69,44 +91,22 @@ def measure(solver, ode, limit):
     return row
 
 
-def run(solver, odes, limit, jobs):
+def run(solver, odes, start, limit, jobs, launch):
+    """Python is launched once, before the clock runs. Maxima's ``launch`` is subtracted."""
     rows = {}
     with ProcessPoolExecutor(jobs, FORK, solvers.warm_up, (solver,)) as pool:
-        futures = {name: pool.submit(measure, solver, ode, limit) for name, ode in odes.items()}
+        futures = {
+            name: pool.submit(measure, solver, ode, start, limit) for name, ode in odes.items()
+        }
         for name, future in futures.items():
             row = rows[name] = future.result()
+            if solver == "maxima":
+                row["seconds"] = max(0, row["seconds"] - launch)
             progress = f"{solver} {len(rows)}/{len(odes)}"
             print(
                 f"{progress:26}{name:16}{row['outcome']:13}{row['seconds']:6.2f}", file=sys.stderr
             )
     return rows
-
-
-def table(results):
-    lines = [
-        "| Solver | Solved | Unconfirmed | Crashes | Timeouts | Median | Slowest | Per solved |",
-        "|---" * 8 + "|",
-    ]
-    for solver, rows in results.items():
-        outcomes, times = ([row[key] for row in rows.values()] for key in ("outcome", "seconds"))
-        counts = [outcomes.count(k) for k in ("solved", "unconfirmed", "crash", "timeout")]
-        each = sum(times) / counts[0] if counts[0] else float("inf")
-        figures = (f"{t:.2f}" for t in (statistics.median(times), max(times), each))
-        lines.append("| " + " | ".join([solver, *map(str, counts), *figures]) + " |")
-    return "\n".join(lines) + "\n"
-
-
-def chart(results, path):
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(7, 4), layout="constrained")
-    axes = figure.subplots()
-    for solver, rows in results.items():
-        times = sorted(row["seconds"] for row in rows.values() if row["outcome"] == "solved")
-        axes.step(times, range(1, len(times) + 1), where="post", label=solver, marker=".", ms=3)
-    axes.set(xscale="log", xlabel="CPU seconds for one ODE", ylabel="ODEs solved within that time")
-    axes.legend()
-    figure.savefig(path)
 
 
 def main():
@@ -116,22 +116,30 @@ def main():
     parser.add_argument(
         "--solvers", nargs="+", choices=solvers.installed(), default=solvers.installed()
     )
+    parser.add_argument("--start", default="()", help="x0, y0, y'0 for each ODE, as '0, 1, 1/2'")
     parser.add_argument("--limit", type=int, default=10, help="CPU seconds for each ODE")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--out", type=Path, default=Path("build/benchmark"))
     args = parser.parse_args()
     try:
         odes = problems.load(args.corpus) if args.corpus else problems.generate(args.count)
+        start = problems.parse(args.start)
     except (OSError, SyntaxError, ValueError) as error:
         parser.error(str(error))
     if not odes:
         parser.error("there is no ODE to solve")
-    results = {solver: run(solver, odes, args.limit, args.jobs) for solver in args.solvers}
+    if not isinstance(start, tuple) or len(start) not in (0, 3):
+        parser.error("--start takes three values")
+    # sympy-extras takes no conditions.
+    names = [name for name in args.solvers if not (start and name == "sympy-extras")]
+    launches = {name: start_up(name) for name in names}
+    results = {n: run(n, odes, start, args.limit, args.jobs, launches[n]) for n in names}
+    tables = report.table(results, launches) + report.causes(results.get("sympy-intfactor", {}))
     args.out.mkdir(parents=True, exist_ok=True)
     (args.out / "results.json").write_text(json.dumps(results, indent=1), encoding="utf-8")
-    (args.out / "table.md").write_text(table(results), encoding="utf-8")
-    print(table(results))
-    chart(results, args.out / "chart.png")
+    (args.out / "table.md").write_text(tables, encoding="utf-8")
+    print(tables)
+    report.chart(results, args.out / "chart.png")
 
 
 if __name__ == "__main__":

@@ -1,29 +1,45 @@
-"""The solvers under comparison. Each takes an ODE in jet symbols and returns a list of Eq."""
+"""The solvers under comparison.
+
+Each takes an ODE in jet symbols and a start, which is empty or (x0, y0, y'0). It returns a
+function that does the solving and gives a list of Eq, so that writing the input is not timed.
+"""
 
 import importlib
 import importlib.util
+import resource
 import shutil
 import subprocess
+import time
+from itertools import takewhile
 
 import sympy as sp
-from problems import JET, as_ode, parse, y
+from problems import JET, as_ode, parse, x, y
 
 
-def with_dsolve(ode, limit):
-    answer = sp.dsolve(as_ode(ode), y)
+def listed(answer):
     return answer if isinstance(answer, list) else [answer]
 
 
-def with_sympy_extras(ode, limit):
+def with_dsolve(ode, start, limit):
+    ics = {y.diff(x, k).subs(x, start[0]): value for k, value in enumerate(start[1:])}
+    ode = as_ode(ode)
+    return lambda: listed(sp.dsolve(ode, y, ics=ics or None))
+
+
+def with_sympy_extras(ode, start, limit):
     importlib.import_module("sympy_extras.settings").settings.timeout = limit / 5
     second_order = importlib.import_module("sympy_extras.solvers.second_order")
     lie = importlib.import_module("sympy_extras.solvers.ode")
-    try:
-        answer = second_order.dsolve_second_order(as_ode(ode), y, special_values=False)
-    except (ValueError, NotImplementedError):
-        answer = None
-    answer = answer or lie.dsolve_lie(as_ode(ode), y) or []
-    return answer if isinstance(answer, list) else [answer]
+    ode = as_ode(ode)
+
+    def solve():
+        try:
+            answer = second_order.dsolve_second_order(ode, y, special_values=False)
+        except (ValueError, NotImplementedError):
+            answer = None
+        return listed(answer or lie.dsolve_lie(ode, y) or [])
+
+    return solve
 
 
 class MaximaPrinter(sp.StrPrinter):
@@ -47,18 +63,24 @@ FROM_MAXIMA = {
 }
 
 
-def with_maxima(ode, limit):
-    """Run ``ode2``. Questions about signs are answered with 'positive' in advance."""
-    text = MaximaPrinter().doprint(ode).replace("Abs", "abs")
+def with_maxima(ode, start, limit):
+    """Run ``ode2``, then ``ic2``. Questions about signs are answered with 'positive' in advance."""
+    text, *data = (MaximaPrinter().doprint(e).replace("Abs", "abs") for e in (ode, *start))
+    fit = "found: ic2(found, x={}, y={}, 'diff(y,x)={})$".format(*data) if data else ""
     program = f"""
         display2d: false$ linel: 1000000$ assume_pos: true$ assume_pos_pred: lambda([e], true)$
-        found: ode2({text}, y, x)$
+        found: ode2({text}, y, x)$ {fit}
         for e in flatten([found]) do if e # false then print("BRANCH", lhs(e), ",", rhs(e))$
     """
+    return lambda: run_maxima(program)
+
+
+def run_maxima(program):
     command = ["maxima", "--very-quiet", f"--batch-string={program}"]
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     with subprocess.Popen(command, text=True, **pipes) as maxima:
-        output = maxima.stdout.read(100_000)  # an unanswered question repeats without end
+        # A question would wait for ever, so it ends the attempt and costs no more time.
+        output = "".join(takewhile(lambda line: not line.rstrip().endswith("?"), maxima.stdout))
         maxima.kill()
     for old, new in FROM_MAXIMA.items():
         output = output.replace(old, new)
@@ -70,11 +92,20 @@ def with_maxima(ode, limit):
 
 
 def warm_up(name):
-    """Import what the solver needs, so that no ODE pays for it."""
+    """Import what the solver needs, and solve one easy ODE."""
     if name == "sympy-intfactor":
         importlib.import_module("sympy_intfactor")
-    if name != "maxima":
-        SOLVERS[name](JET[2] + JET[1] ** 2, 20)
+    SOLVERS[name](JET[2] if name == "maxima" else JET[2] + JET[1] ** 2, (), 20)()
+
+
+def children_seconds():
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def cpu_seconds(name):
+    """Maxima is charged its own process only, and not our reading of its answer."""
+    return children_seconds() + (0 if name == "maxima" else time.process_time())
 
 
 SOLVERS = {
