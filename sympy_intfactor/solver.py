@@ -6,25 +6,25 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 from typing import Any, TypeVar
 
-from sympy.core import Expr, S, Symbol, Tuple
+from sympy.core import Expr, S, Symbol
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Equality
-from sympy.functions import Piecewise
 
 from .algebra.calculus import diff, evaluated, fresh, has, is_finite, size
 from .algebra.field import normal
-from .algebra.forms import at, coefficients, simplest, without
+from .algebra.forms import at, simplest, without
 from .algebra.isolation import isolate
-from .answers.constants import distinct, tidy
+from .answers.constants import distinct
+from .answers.curves import first_curves
 from .answers.general import Free
 from .answers.verify import solves
 from .conditions.boundary import Fit, initial_point, uniform_motion
+from .conditions.general_regions import across_one_place, on_regions
 from .conditions.infinity import towards_infinity
 from .conditions.initial import AtPoint
-from .conditions.regions import in_pieces, on_regions
+from .conditions.regions import in_pieces
 from .conditions.surplus import meeting_the_rest
 from .conditions.two_points import Shooting, between_points
 from .errors import NotAnODE, Unsupported
@@ -38,20 +38,18 @@ from .finishing.parametric import (
     Curves,
     by_linear_motion,
     by_slope,
-    is_solution_curve,
-    with_fixed_sign,
 )
 from .finishing.quadrature import Quadrature, slopes
 from .first_order.classes import first_order_integral
 from .limits import LAST_RESORT_SECONDS, POLISHED_NODES, OutOfTime, TooHard, last_resort_clock
 from .ode.condition import parse_conditions
 from .ode.equation import Equation
-from .ode.outcome import Cause, Obstacle, Options, Outcome, Solution, first_whole
+from .ode.outcome import Cause, Obstacle, Options, Outcome, first_whole
 from .ode.problem import Problem
 from .ode.relation import Relation
-from .ode.symbols import Parameter, constant, constants_in
+from .ode.symbols import constant, constants_in
 from .reductions.differentiation import constrained, differentiated
-from .reductions.lowering import as_linear_equation, by_invariants_alone, lowerings
+from .reductions.lowering import lowerings, what_is_left
 from .reductions.painleve import named
 from .steps import Step, logger
 from .watchdog import within_seconds
@@ -124,7 +122,7 @@ def _solve(problem: Problem, options: Options) -> Outcome:
             Outcome.told("Answer", Equality(*r, evaluate=False)) for r in outcome.relations
         )
     if not problem.conditions and (problem.switches or not outcome.reductions):
-        outcome += _what_is_left(problem)
+        outcome += what_is_left(problem)
     if problem.switches:
         return replace(outcome, reductions=())  # Each would hold in one region only.
     check = problem.expr, problem.x, problem.jet
@@ -134,15 +132,6 @@ def _solve(problem: Problem, options: Options) -> Outcome:
         outcome += _sum(_parametric(e, (r.lhs for r in reductions)) for e in problem.equations)
     if not outcome.solutions:
         outcome += named(problem)
-    return outcome
-
-
-def _what_is_left(problem: Problem) -> Outcome:
-    """Find a smaller or a linear problem for an ODE that has no first integral."""
-    outcome = Outcome(lowerings=tuple(islice(by_invariants_alone(problem), 1)))
-    if problem.order == 2 and len(problem.equations) == 1:
-        with suppress(TooHard):
-            outcome += as_linear_equation(problem)
     return outcome
 
 
@@ -167,27 +156,10 @@ def _general(problem: Problem, options: Options) -> Outcome:
 
 
 def _general_in_regions(problem: Problem, options: Options) -> Outcome:
-    """Across one fixed place the state is the constants. Otherwise the regions stay apart."""
-    x, y = problem.x, problem.jet[0]
-    (switch,), *_ = (s.args for s in problem.switches)
-    line = None if has(switch, *problem.jet) else coefficients(switch, x, 1)
-    if len(problem.switches) == 1 and line and line[1].is_number:
-        data = {Parameter(f"k{k}"): constant(k + 1) for k in range(problem.order)}
-        start = {x: -line[0] / line[1], **dict(zip(problem.jet, data))}
-        sides = [
-            (signs[switch] * switch > 0, _from_start(region, options, start))
-            for signs, region in problem.regions()
-        ]
-        if all(
-            len(o.solutions) == 1
-            and o.is_solved
-            and not o.is_cut_short
-            and o.relations[0].is_explicit(y)
-            for _, o in sides
-        ):
-            (where, one), (_, other) = sides
-            joined = Piecewise((one.relations[0].rhs, where), (other.relations[0].rhs, True))
-            return (one + other).keeping([Relation(y, joined.xreplace(data))])
+    """Join the regions into one answer if possible. Otherwise they stay apart."""
+    joined = across_one_place(problem, lambda region, start: _from_start(region, options, start))
+    if joined.solutions:
+        return joined
     regions = [(signs, region) for signs, region in problem.regions() if region.order > 0]
     return on_regions(((signs, _general(region, options)) for signs, region in regions), problem)
 
@@ -312,22 +284,7 @@ def _parametric(equation: Equation, integrals: Iterable[Expr]) -> Outcome:
         if is_reduced:
             yield from by_level_curves(equation, t)
 
-    def checked(branches: Iterable[Tuple]) -> Iterator[Tuple]:
-        for raw in branches:
-            with suppress(TooHard):
-                if is_solution_curve(equation, raw, t):
-                    short = tidy(raw)
-                    holds = short == raw or is_solution_curve(equation, short, t)
-                    yield with_fixed_sign(equation, short if holds else raw, t)
-
-    with suppress(TooHard):
-        for branches, steps in ways():
-            if found := list(dict.fromkeys(checked(branches))):
-                return Outcome(
-                    tuple(Solution(Relation(equation.y, y), abscissa=x) for x, y in found),
-                    steps=(*steps, *(Step("Parametric solution (x, y)", c) for c in found)),
-                )
-    return Outcome()
+    return first_curves(ways(), equation, t)
 
 
 # One equation.

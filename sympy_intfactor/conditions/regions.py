@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -19,9 +19,8 @@ from ..algebra.forms import value_at
 from ..algebra.isolation import isolate
 from ..algebra.probes import is_zero
 from ..answers.forms import regroup
-from ..answers.verify import reaches
 from ..limits import PIECES_FOLLOWED, ROOT_AGREEMENT, STATE_NODES, TAME_SCALE, TooHard
-from ..ode.outcome import Cause, Obstacle, Outcome, Solution
+from ..ode.outcome import Cause, Outcome, Solution
 from ..ode.problem import Problem
 from ..ode.relation import Relation
 from ..ode.symbols import Parameter
@@ -234,20 +233,3 @@ def _state_at(piece: Piece, motion: Motion, signs: Signs) -> tuple[dict[Symbol, 
             roots = isolate(s.xreplace({w: a for w, a in start.items() if w != v}), S.Zero, v)
             start[v] = min(roots, key=lambda r: abs(point(r - start[v])), default=start[v])
     return start, True
-
-
-def on_regions(found: Iterable[tuple[Signs, Outcome]], problem: Problem) -> Outcome:
-    """Give the general solution of each region, and say which branches belong to which."""
-    total = Outcome()
-    for signs, outcome in found:
-        inside = [k * s for s, k in signs.items()]
-        kept = [r for r in outcome.relations if reaches(r, inside, problem.x, problem.jet)]
-        first = len(total.solutions) + 1
-        numbers = ", ".join(map(str, range(first, first + len(kept))))
-        where = Obstacle(
-            Cause.REGION, f"Branch {numbers} holds where this is positive", (), tuple(inside)
-        )
-        total += replace(outcome.keeping(kept), reductions=()) + Outcome(
-            obstacles=(where,) * bool(kept)
-        )
-    return total

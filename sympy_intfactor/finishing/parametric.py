@@ -1,28 +1,27 @@
-"""Solutions as curves x(t), y(t): with the slope or a new time as t, and their check."""
+"""Solutions as curves x(t), y(t), with the slope or a new time as t."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 from sympy.core import Expr, S, Symbol, Tuple
 from sympy.functions import cos, cosh, exp, sinh
 
-from ..algebra.calculus import diff, evaluated, fresh, has, minus, over, size, split, times
-from ..algebra.evaluation import NoValue, Probe
+from ..algebra.calculus import diff, fresh, has, minus, over, size, times
+from ..algebra.evaluation import Probe
 from ..algebra.field import normal
-from ..algebra.forms import coefficients, part_with, radicals, square_root, without
+from ..algebra.forms import coefficients, part_with, square_root, without
 from ..algebra.isolation import isolate
 from ..algebra.levels import simplest_level
-from ..algebra.probes import depends_on, determinant, is_zero, looks_negative, points, vanishes
+from ..algebra.probes import depends_on, is_zero, looks_negative
 from ..first_order.classes import first_order_integral
 from ..integration import exp_integral
 from ..limits import PARAMETRIC_NODES, TooHard
 from ..ode.equation import Equation
 from ..ode.relation import Relation
-from ..ode.symbols import constant, constants_in
+from ..ode.symbols import constant
 from ..steps import Step
 
 
@@ -120,61 +119,3 @@ def _linear_motions(equation: Equation, speed: Expr, t: Symbol) -> list[Expr]:
     else:
         waves = [f(square_root(gap) * t) for f in (cosh, sinh)]
     return [first + c2 * exp(centre * t) * wave for wave in waves]
-
-
-def is_solution_curve(equation: Equation, curve: Tuple, t: Symbol) -> bool:
-    """Tell whether the equation holds along ``curve``, and its two constants are independent.
-
-    A square root in the equation may have the wrong sign on a part of the curve, not on all.
-    """
-    state = _state(curve, t)
-    rows = [[diff(e, v) for e in state] for v in (t, constant(1), constant(2))]
-    if not depends_on(curve[0], t) or vanishes(determinant(rows)) is not False:
-        return False
-    if is_zero(own := _residual(equation, curve, t)):
-        return True
-    turned = (replace(equation, phi=equation.phi.xreplace({n: -n})) for n in _roots(equation))
-    conjugates = [_residual(e, curve, t) for e in turned]
-    return bool(conjugates) and is_zero(times(own, *conjugates)) and _holds_somewhere(own)
-
-
-def with_fixed_sign(equation: Equation, curve: Tuple, t: Symbol) -> Tuple:
-    """Write a constant factor as exp(C) or -exp(C) if a root in the equation needs that sign."""
-    scales = constants_in(*(split(e, t)[0] for e in curve))
-    if not scales or not _roots(equation) or vanishes(_residual(equation, curve, t)):
-        return curve
-    fixed = (curve.xreplace({c: sign * exp(c)}) for c in scales for sign in (1, -1))
-    return next((f for f in fixed if vanishes(_residual(equation, f, t))), curve)
-
-
-def _roots(equation: Equation) -> list[Expr]:
-    found = radicals(equation.phi, *equation.variables)
-    return [n for n in found if n.exp.is_Rational and n.exp.q == 2]
-
-
-def _state(curve: Tuple, t: Symbol) -> tuple[Expr, Expr, Expr]:
-    of_x, of_y = curve
-    return of_x, of_y, over(diff(of_y, t), diff(of_x, t))
-
-
-def _residual(equation: Equation, curve: Tuple, t: Symbol) -> Expr:
-    of_x, _, slope = state = _state(curve, t)
-    phi = _substituted(equation.phi, dict(zip(equation.variables, state)))
-    return minus(diff(slope, t), times(diff(of_x, t), phi))
-
-
-def _substituted(e: Expr, state: dict[Symbol, Expr]) -> Expr:
-    """Substitute without the automatic simplification, which is slow on a long slope."""
-    if not has(e, *state) or e.is_Symbol:
-        return state.get(e, e)
-    if e.is_Add or e.is_Mul or e.is_Pow:
-        return e.func(*(_substituted(a, state) for a in e.args), evaluate=False)
-    return e.xreplace({v: evaluated(value) for v, value in state.items() if has(e, v)})
-
-
-def _holds_somewhere(residual: Expr) -> bool:
-    for point in points(signed=True):
-        with suppress(NoValue):
-            if point.annuls(residual) and point.real:
-                return True
-    return False

@@ -16,11 +16,6 @@ from ..algebra.forms import coefficients, numerator_denominator, radicals, squar
 from ..limits import ELLIPTIC_INTEGRAND_NODES, ELLIPTIC_POINTS, TooHard
 
 
-def elliptic_integral(f: Expr, v: Symbol) -> Expr | None:
-    """Return an antiderivative of ``f`` in F and E. It is right wherever it is real."""
-    return next(_antiderivatives(f, v), None)
-
-
 def with_elliptic_integrals(side: Expr, either_sign: bool = False) -> Expr:
     """Replace the integrals that F and E express.
 
@@ -31,7 +26,7 @@ def with_elliptic_integrals(side: Expr, either_sign: bool = False) -> Expr:
     for e in nodes(side):
         if isinstance(e, Integral):
             f, v, ends = outer_integral(e)
-            for primitive in _antiderivatives(f, v):
+            for primitive in legendre_forms(f, v):
                 *low, high = (primitive.xreplace({v: end}) for end in ends)
                 if _is_real(low[0]) if low else either_sign or _agrees(primitive, f, v, True):
                     found[e] = high - sum(low)
@@ -39,7 +34,8 @@ def with_elliptic_integrals(side: Expr, either_sign: bool = False) -> Expr:
     return side.xreplace(found) if found else side
 
 
-def _antiderivatives(f: Expr, v: Symbol) -> Iterator[Expr]:
+def legendre_forms(f: Expr, v: Symbol) -> Iterator[Expr]:
+    """Yield antiderivatives of ``f`` in F and E. Each is right wherever it is real."""
     roots = radicals(f, v)
     if size(f) > ELLIPTIC_INTEGRAND_NODES or f.has(Integral) or len(roots) != 1:
         return

@@ -25,11 +25,20 @@ from ..ode.relation import Relation
 
 def lowerings(problem: Problem) -> list[Lowering]:
     """Return the checked ways to lower the order, the simplest first."""
-    found = list(by_invariants_alone(problem))
+    found = list(_by_invariants(problem))
     if len(problem.equations) == 1 and not problem.switches:
         integrals = islice(independent_integrals(problem.equations[0]), 1)
         found += (_by_first_integral(problem, integral) for integral in integrals)
     return sorted(found, key=lambda lowering: size(Tuple(*lowering.ode, *lowering.meaning)))
+
+
+def what_is_left(problem: Problem) -> Outcome:
+    """Find a smaller or a linear problem for an ODE that has no first integral."""
+    outcome = Outcome(lowerings=tuple(islice(_by_invariants(problem), 1)))
+    if problem.order == 2 and len(problem.equations) == 1:
+        with suppress(TooHard):
+            outcome += _as_linear_equation(problem)
+    return outcome
 
 
 def _by_first_integral(problem: Problem, integral: Expr) -> Lowering:
@@ -43,7 +52,7 @@ def _by_first_integral(problem: Problem, integral: Expr) -> Lowering:
     return Lowering(Relation(slope, rate.subs(x, u)), u, (v, slope), (x, meaning))
 
 
-def by_invariants_alone(problem: Problem) -> Iterator[Lowering]:
+def _by_invariants(problem: Problem) -> Iterator[Lowering]:
     """Yield those that come from a missing variable, a symmetry or a Riccati chain."""
     x, y, *_ = variables = problem.x, *problem.jet
     if problem.order < 2 or problem.is_product():
@@ -98,7 +107,7 @@ def _follows(equation: Equation, reduced: Equation, u: Expr, v: Expr) -> bool:
     return not has(reduced.phi, *equation.variables) and is_zero(minus(values[-1], phi))
 
 
-def as_linear_equation(problem: Problem) -> Outcome:
+def _as_linear_equation(problem: Problem) -> Outcome:
     """Name the linear equation of order 3 behind a member of the Riccati chain."""
     if (found := linear_equation(problem.equations[0])) is None:
         return Outcome()

@@ -6,8 +6,8 @@ from oracle import JET, a, f, n, p, plain, q, samples, value, x, y
 from sympy import Matrix, Rational, Symbol, Tuple, dsolve, exp, sqrt, symbols
 
 from sympy_intfactor import OnlyReducedError, explain, parametric_solution
+from sympy_intfactor.answers.curves import is_solution_curve
 from sympy_intfactor.api.arguments import as_problem
-from sympy_intfactor.finishing.parametric import is_solution_curve
 from sympy_intfactor.ode.symbols import constant
 
 t, C1, C2 = symbols("t C1 C2")

@@ -4,7 +4,7 @@ import pytest
 from sympy import Eq, Function, Integral, Rational, cos, dsolve, elliptic_e, sin, sqrt, symbols
 
 from sympy_intfactor import is_solution
-from sympy_intfactor.integration.elliptic import elliptic_integral, with_elliptic_integrals
+from sympy_intfactor.integration.elliptic import legendre_forms, with_elliptic_integrals
 
 v, x, a, b = symbols("v x a b")
 f = Function("y")
@@ -30,7 +30,7 @@ p, q = y.diff(x), y.diff(x, 2)
 )
 def test_the_antiderivative_is_real_and_right(integrand):
     values, low, high = {a: 3, b: 2}, Rational(-1, 5), Rational(1, 2)
-    primitive = elliptic_integral(integrand, v).subs(values)
+    primitive = next(legendre_forms(integrand, v)).subs(values)
     found = (primitive.subs(v, high) - primitive.subs(v, low)).evalf()
     assert found.is_real
     assert abs(found / Integral(integrand.subs(values), (v, low, high)).evalf() - 1) < 1e-12
@@ -38,7 +38,7 @@ def test_the_antiderivative_is_real_and_right(integrand):
 
 @pytest.mark.parametrize("integrand", [sqrt(1 + v**5), sqrt(v + sin(v)), v / sqrt(2 + cos(v))])
 def test_other_integrals_stay(integrand):
-    assert elliptic_integral(integrand, v) is None
+    assert not list(legendre_forms(integrand, v))
 
 
 def test_an_integral_from_another_well_stays():
