@@ -8,12 +8,12 @@ from functools import cache
 from typing import Any
 
 from mpmath.libmp import dps_to_prec
-from sympy.core import Basic, Expr, Rational, S, Symbol
+from sympy.core import Add, Basic, Expr, Mul, Rational, S, Symbol
 from sympy.core.relational import Equality
 from sympy.functions import LambertW
 from sympy.integrals.integrals import Integral
 
-from ..limits import CARRIED_DIGITS, MOST_DIGITS, PROBE_BITS, ROUNDING
+from ..limits import CARRIED_DIGITS, MOST_DIGITS, PROBE_BITS, ROUNDING, SIMPLE_DENOMINATOR
 from .calculus import diff, fresh, symbols_of
 from .evaluation import NoValue, Probe, digest
 from .forms import numerator_denominator, terms_in
@@ -40,12 +40,29 @@ def vanishes_but_for_rounding(e: Expr) -> bool:
     return all(abs(point(c)) <= ROUNDING * abs(point(diff(c, delta))) for c, _ in terms)
 
 
+def _balanced(product: Expr) -> Expr:
+    """Undo the clearing of denominators: sqrt(227550*x - 34040)/500 has no place among floats."""
+    number, rest = product.as_coeff_Mul()
+    for factor in Mul.make_args(rest):
+        base, n = factor.as_base_exp()
+        sizes = [abs(term.as_coeff_Mul()[0]) for term in Add.make_args(base)]
+        is_cleared = base.is_Add and all(c.is_Integer for c in sizes) and min(sizes) > 1
+        if is_cleared and max(sizes) > SIMPLE_DENOMINATOR and (n.is_Integer or abs(n) == S.Half):
+            scale = 1 / sizes[0] if n.is_Integer else abs(number) ** (1 / n)
+            scaled = Add(*(scale * term for term in base.args)) ** n
+            others = (f for f in Mul.make_args(rest) if f != factor)
+            return Mul(number / scale**n, scaled, *others)
+    return product
+
+
 def with_floats(e: Any, digits: int) -> Basic:
     """Evaluate the numbers of ``e``, but for signs, whole exponents, square roots and orders."""
     if isinstance(e, Expr) and not symbols_of(e) and e.is_number and not e.has(Integral):
         return e if e in (0, 1, -1, S.NaN) else e.evalf(digits, maxn=2 * MOST_DIGITS)
     if e.is_Atom:
         return e
+    if e.is_Mul and (balanced := _balanced(e)) != e:
+        return with_floats(balanced, digits)
     if isinstance(e, Equality):
         return Equality(*(with_floats(a, digits) for a in e.args), evaluate=False)
     if e.is_Pow and (e.exp.is_Integer or abs(e.exp) == S.Half):

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from sympy.core import Add, Expr, S, Symbol
+from sympy.core import Add, Dummy, Expr, S, Symbol, Tuple
 from sympy.functions import asin, atan, atanh, log
 from sympy.integrals.integrals import Integral
 from sympy.simplify.radsimp import fraction
 
-from ..algebra.calculus import outer_integral
+from ..algebra.calculus import has, outer_integral
 from ..algebra.field import normal
 from ..algebra.forms import collected, radicals, value_at
 from ..algebra.isolation import linear_terms
@@ -59,6 +59,11 @@ def real_terms(integral: Expr, variables: Sequence[Symbol], start: Mapping[Symbo
                 term = asin(top / normal(top**2 + bottom**2) ** S.Half)
             elif term.func == atanh and (inner is None or looks_negative(1 - inner**2)):
                 term = atanh(1 / term.args[0])
+        elif isinstance(term, Integral):
+            # A fixed lower limit may lie beyond a pole of the integrand.
+            f, u, (*low, high) = outer_integral(term)
+            if not has(Tuple(f.xreplace({u: Dummy()}), *low), *variables):
+                term = anchor(Integral(f, (u, high)), start)
         terms.append(c * term)
     return Add(*terms)
 

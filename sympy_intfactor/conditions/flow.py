@@ -89,12 +89,7 @@ class Flow:
                 if is_last:
                     return
             # The error goes with the power 2*columns - 1 of the step. Aim at half of the tolerance.
-            h *= (
-                min(4, max(1 / 4, (2 * error) ** (1 / (1 - 2 * columns))))
-                if 0 < error < inf
-                else 4
-                if error == 0
-                else 1 / 4
-            )
+            growth = (2 * error) ** (1 / (1 - 2 * columns)) if error else inf
+            h *= min(4, max(1 / 4, growth))
             if abs(h) < SHOT_RESOLUTION * abs(x - origin):
                 return

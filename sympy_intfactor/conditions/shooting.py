@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from itertools import chain
-from math import inf, isfinite, isnan
+from math import inf, isfinite, isnan, nan
 from typing import NamedTuple
 
 from mpmath import fp
 
 from ..algebra.floats import NO_FLOAT
 from ..limits import (
+    APPROACH,
     BRACKET_STEPS,
     FINE_ACCURACY,
     MOST_ROOTS,
@@ -31,11 +32,13 @@ class Shot(NamedTuple):
     value: float
     miss: float
     turns: int
+    height: float = nan  # y at the other end
 
 
 class Roots(NamedTuple):
     values: list[float]
     is_complete: bool
+    is_lost: bool  # There is another, which floats cannot place.
 
 
 Aim = Callable[[float, tuple[int, float]], Shot]
@@ -47,22 +50,26 @@ def find_roots(aim: Aim, scale: float) -> Roots:
     centre = aim(0.0, SCAN_ACCURACY)
     scans = {side: [aim(-side * first, SCAN_ACCURACY), centre] for side in (1, -1)}
     found = [0.0] if centre.miss == 0 else []
-    value = first
+    value, is_lost = first, False
     while value < last and len(found) <= MOST_ROOTS:
         for side, shots in scans.items():
             if not isnan(shots[-1].miss) or shots[-1] is centre:
                 for shot in _between(aim, shots[-1], aim(side * value, SCAN_ACCURACY), SCAN_SPLITS):
                     shots.append(shot)
-                    found += [r for r in _roots_among(aim, *shots[-3:]) if not is_among(r, found)]
+                    roots = list(_roots_among(aim, first, *shots[-3:]))
+                    is_lost |= any(map(isnan, roots))
+                    found += [r for r in roots if not isnan(r) and not is_among(r, found, scale)]
         # Where all shots blow up, longer strides lose nothing.
         is_blind = not any(isfinite(s.miss) for shots in scans.values() for s in shots[-2:])
         value = value * SCAN_GROWTH ** (3 if is_blind else 1) + first
     leaving = all(abs(shots[-1].miss) >= abs(shots[-2].miss) for shots in scans.values())
-    return Roots(sorted(found, key=abs)[:MOST_ROOTS], leaving and len(found) <= MOST_ROOTS)
+    is_complete = leaving and not is_lost and len(found) <= MOST_ROOTS
+    return Roots(sorted(found, key=abs)[:MOST_ROOTS], is_complete, is_lost)
 
 
-def is_among(value: float, values: Iterable[float]) -> bool:
-    return any(abs(value - other) <= ROOT_AGREEMENT**0.5 * abs(other) for other in values)
+def is_among(value: float, values: Iterable[float], scale: float) -> bool:
+    noise = ROOT_AGREEMENT * APPROACH * scale
+    return any(abs(value - other) <= ROOT_AGREEMENT**0.5 * abs(other) + noise for other in values)
 
 
 def _between(aim: Aim, a: Shot, b: Shot, splits: int) -> Iterator[Shot]:
@@ -75,11 +82,11 @@ def _between(aim: Aim, a: Shot, b: Shot, splits: int) -> Iterator[Shot]:
         yield b
 
 
-def _roots_among(aim: Aim, a: Shot, b: Shot, c: Shot) -> Iterator[float]:
+def _roots_among(aim: Aim, first: float, a: Shot, b: Shot, c: Shot) -> Iterator[float]:
     if c.miss == 0:
         yield c.value
     elif b.miss * c.miss < 0:
-        yield from _bracketed(aim, b, c)
+        yield from _bracketed(aim, first, b, c)
     elif a.miss * b.miss > 0 < b.miss * c.miss and abs(b.miss) < min(abs(a.miss), abs(c.miss)):
         # Two roots may lie close together, at a fold. Go downhill until the sign changes.
         for _ in range(BRACKET_STEPS // 2):
@@ -88,24 +95,34 @@ def _roots_among(aim: Aim, a: Shot, b: Shot, c: Shot) -> Iterator[float]:
             a, c = (a, c) if abs(c.value - b.value) > abs(a.value - b.value) else (c, a)
             new = aim((2 * b.value + c.value) / 3, SCAN_ACCURACY)
             if new.miss * b.miss < 0:
-                yield from chain(_bracketed(aim, b, new), _bracketed(aim, new, c))
+                yield from chain(_bracketed(aim, first, b, new), _bracketed(aim, first, new, c))
                 return
             a, b, c = (b, new, c) if abs(new.miss) < abs(b.miss) else (a, b, new)
 
 
-def _bracketed(aim: Aim, a: Shot, b: Shot) -> Iterator[float]:
-    """Yield the root between two shots of opposite signs, unless the change is a pole."""
+def _bracketed(aim: Aim, first: float, a: Shot, b: Shot) -> Iterator[float]:
+    """Yield the root between two shots of opposite signs; nan if floats cannot place it."""
+    is_near_zero = False
     for _ in range(BRACKET_STEPS):
-        if (
-            isfinite(a.miss)
-            and isfinite(b.miss)
-            and abs(a.value - b.value) * TAME_SCALE < abs(a.value + b.value)
-        ):
+        width = abs(a.value - b.value) * TAME_SCALE if isfinite(a.miss - b.miss) else inf
+        if width < abs(a.value + b.value):
             break
+        # No bracket is narrow beside a root at zero, and rough shots would lose that root.
+        near, far = sorted((a, b), key=lambda shot: abs(shot.value))
+        if width < first and abs(near.miss) < abs(far.miss) and not is_near_zero:
+            is_near_zero = True
+            if found := list(_polished(aim, a, b)):
+                yield from found
+                return
         middle = aim((a.value + b.value) / 2, SCAN_ACCURACY)
         if isnan(middle.miss):
             return
         a, b = (a, middle) if middle.miss * a.miss <= 0 else (middle, b)
+    # Between two finite misses of opposite signs there is a root, found or not.
+    yield from list(_polished(aim, a, b)) or [nan] * isfinite(a.miss - b.miss)
+
+
+def _polished(aim: Aim, a: Shot, b: Shot) -> Iterator[float]:
     scale = max(abs(a.miss), abs(b.miss))
     if scale == inf or not scale:
         return

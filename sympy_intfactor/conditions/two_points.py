@@ -13,23 +13,28 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice, product
 from math import copysign, inf, nan
+from typing import Any
 
 from mpmath import fp
 from sympy.core import Add, Expr, Rational, S, Symbol, Tuple
 from sympy.functions import Piecewise, log
 from sympy.integrals.integrals import Integral
 
-from ..algebra.calculus import Arbitrary, diff, is_finite, nodes, symbols_of
-from ..algebra.evaluation import Point, context
+from ..algebra.calculus import Arbitrary, diff, is_finite, nodes, size, symbols_of
+from ..algebra.evaluation import NoValue, Point, context
 from ..algebra.floats import NO_FLOAT, in_floats
 from ..algebra.forms import at, coefficients
 from ..algebra.isolation import isolate
+from ..algebra.known import held, released
+from ..algebra.probes import vanishes
 from ..answers.forms import regroup
 from ..finishing.candidates import Through
 from ..integration.substitution import kernels_of
 from ..limits import (
     APPROACH,
+    FINE_ACCURACY,
     MOST_ROOTS,
+    QUADRATURE_BITS,
     RECOGNISED_HEIGHT,
     ROOT_AGREEMENT,
     ROUNDING,
@@ -114,7 +119,7 @@ class Shooting:
         )
         miss = in_floats([wanted - value.xreplace(known)], [self.unknown, *last], point)
         first_state = in_floats([self.start[v] for v in jet], [self.unknown], point)
-        a, b = float(begin), float(end)
+        a, b, ends_at_rest = float(begin), float(end), (order, value) == (1, 0)
 
         def shoot(unknown: float, accuracy: tuple[int, float]) -> Shot:
             with suppress(*NO_FLOAT, TypeError):  # A complex start has no float.
@@ -122,11 +127,11 @@ class Shooting:
                 x = flow.beside(x, state, b - a)
                 turns = 0
                 for x_new, new in flow.path(x, state, b, accuracy):
-                    turns += state[1] * new[1] < 0
+                    turns += state[1] * new[1] < 0 and not (x_new == b and ends_at_rest)
                     x, state = x_new, new
                 gap = miss((unknown, *state))[0].real
                 if x == b:
-                    return Shot(unknown, gap, turns)
+                    return Shot(unknown, gap, turns, state[0])
                 return Shot(unknown, nan if turns > MOST_ROOTS else copysign(inf, gap), turns)
             return Shot(unknown, nan, 0)
 
@@ -136,7 +141,7 @@ class Shooting:
 def between_points(shooting: Shooting, exact: Sequence[Relation], through: Through) -> Outcome:
     """Return every real solution that is regular between the points. ``exact`` ones may be."""
     problem, outcome = shooting.problem, Outcome()
-    is_complete, order = True, problem.jet.index(shooting.unknown)
+    is_complete, is_lost, order = True, False, problem.jet.index(shooting.unknown)
     values: dict[float, Expr] = {}
     for relation in exact:
         with suppress(TooHard):
@@ -144,19 +149,25 @@ def between_points(shooting: Shooting, exact: Sequence[Relation], through: Throu
                 value = diff(relation.rhs, *[problem.x] * order)
                 if (first := at(value, {problem.x: shooting.start[problem.x]})) is not None:
                     values[float(Point(0)(first).real)] = first
-    found: list[float] = []
-    for equation in problem.equations:
-        roots = find_roots(shooting.aim(equation), shooting.scale())
-        found += [r for r in roots.values if not is_among(r, found)]
-        is_complete &= roots.is_complete
-    for root in found:
-        known = [e for value, e in values.items() if is_among(root, [value])]
-        outcome += _solution(shooting, root, known, through)
+    found, scale = dict[float, Shot](), shooting.scale()
+    for aim in map(shooting.aim, problem.equations):
+        roots = find_roots(aim, scale)
+        found |= {r: aim(r, FINE_ACCURACY) for r in roots.values if not is_among(r, found, scale)}
+        is_complete, is_lost = is_complete and roots.is_complete, is_lost or roots.is_lost
+    for root, shot in found.items():
+        known = [e for value, e in values.items() if is_among(root, [value], scale)]
+        # Floats in the data make surds of great length, which hold no more than the root does.
+        known = [e for e in known if e.is_Rational or not problem.scope.digits]
+        solved = _in_shorter_form(_solution(shooting, root, known, through), exact)
+        outcome += _towards(solved, shooting, shot)
     if len(found) >= MOST_ROOTS and not is_complete:
         return outcome + Outcome.failed(
             Cause.INCOMPLETE,
             f"These are the {len(found)} simplest solutions, and there may be more",
         )
+    if is_lost:
+        cause = Cause.INCOMPLETE if found else Cause.UNFITTED
+        return outcome + Outcome.failed(cause, "A solution is too sensitive to be found in floats")
     if found:
         return outcome
     if is_complete and not shooting.ends_at_a_pole():
@@ -173,16 +184,29 @@ def _solution(shooting: Shooting, root: float, known: Sequence[Expr], through: T
     problem = shooting.problem
     fit = Fit(problem.expr, problem.x, problem.jet, [shooting.target])
     for value in [*known[:1], *islice(_guesses(root, shooting.scale()), 1)]:
-        outcome = through(shooting.with_value(value))
+        outcome = through(shooting.with_value(held(value)))
         if value in known or (outcome.relations and any(map(fit.is_met_by, outcome.relations))):
-            return _towards(outcome, shooting)
+            return outcome
     decimal = Rational(*Fraction(f"{root:.{sys.float_info.dig}g}").as_integer_ratio())
-    outcome = _towards(through(shooting.with_value(decimal)), shooting).marked(is_rounded=True)
+    outcome = through(shooting.with_value(decimal)).marked(is_rounded=True)
     length = abs(shooting.target.point - shooting.start[problem.x])
     solutions = (
         replace(s, relation=_without_noise(s.relation, problem.x, length))
         for s in outcome.solutions
     )
+    return replace(outcome, solutions=tuple(solutions))
+
+
+def _in_shorter_form(outcome: Outcome, fitted: Sequence[Relation]) -> Outcome:
+    """The general solution with its constants fitted may say the same in fewer roots."""
+
+    def shortest(own: Relation) -> Relation:
+        shorter = (r for r in fitted if r.lhs == own.lhs and size(r.rhs) < size(released(own.rhs)))
+        return next((r for r in shorter if vanishes(r.rhs - own.rhs)), own)
+
+    if any(s.is_rounded or s.relation.rhs.has(Piecewise) for s in outcome.solutions):
+        return outcome
+    solutions = (replace(s, relation=shortest(s.relation)) for s in outcome.solutions)
     return replace(outcome, solutions=tuple(solutions))
 
 
@@ -200,20 +224,28 @@ def _without_noise(relation: Relation, x: Symbol, length: Expr) -> Relation:
     return Relation(relation.lhs, relation.rhs.xreplace(clean))
 
 
-def _towards(outcome: Outcome, shooting: Shooting) -> Outcome:
+def _towards(outcome: Outcome, shooting: Shooting, shot: Shot) -> Outcome:
     """Of the branches through a start, keep those that reach the other point."""
     problem, (order, end, value) = shooting.problem, shooting.target
+    x, y = problem.x, problem.jet[0]
+
+    def allowed(order: int) -> float:
+        """Return the largest miss in this derivative that is put down to the root's error."""
+        span = abs(end - shooting.start[x]) ** (problem.jet.index(shooting.unknown) - order)
+        return ROOT_AGREEMENT**0.5 * max(shooting.scale(), abs(shot.value)) * float(span)
 
     def reaches(solution: Solution) -> bool:
         (lhs, rhs), (low, high) = solution.relation, solution.interval
-        if lhs != problem.jet[0] or rhs.has(Piecewise, Integral) or value.has(ValueAt):
+        if lhs != y:
+            with suppress(NoValue):
+                return _passes_through(solution.relation, {x: end, y: shot.height}, y, allowed(0))
+            # A quadrature up to a turning point has no value in floats, but it has a direction.
+            first = shooting.with_value(S(shot.value))
+            return not shot.turns and _leads(solution.relation, first, {x: end, y: shot.height})
+        if rhs.has(Piecewise, Integral) or value.has(ValueAt):
             return True
-        there = Point(0).moved({problem.x: Point(0)(end)})
-        gap = abs(there(diff(rhs, *[problem.x] * order) - value))
-        span = abs(end - shooting.start[problem.x]) ** (problem.jet.index(shooting.unknown) - order)
-        return bool(low <= end <= high) and gap <= ROOT_AGREEMENT**0.5 * shooting.scale() * float(
-            span
-        )
+        gap = abs(Point(0).moved({x: Point(0)(end)})(diff(rhs, *[x] * order) - value))
+        return bool(low <= end <= high) and gap <= allowed(order)
 
     kept = replace(outcome, solutions=tuple(filter(reaches, outcome.solutions)))
     if outcome.solutions and not kept.solutions:
@@ -222,6 +254,23 @@ def _towards(outcome: Outcome, shooting: Shooting) -> Outcome:
             "A solution exists, but no formula was found that holds between the points",
         )
     return kept
+
+
+def _passes_through(
+    relation: Relation, place: Mapping[Symbol, Any], y: Symbol, allowed: float
+) -> bool:
+    """An implicit answer may end at a turning point, before it gets to ``place``."""
+    there = Point(0, bits=QUADRATURE_BITS).moved({v: float(a) for v, a in place.items()})
+    # The slope is taken beside the place, which may itself be a turning point.
+    slope = there.moved({y: place[y] + allowed})(diff(relation.difference, y))
+    return abs(there(relation.difference)) <= allowed * abs(slope)
+
+
+def _leads(relation: Relation, start: Mapping[Symbol, Any], end: Mapping[Symbol, Any]) -> bool:
+    """Tell whether, halfway from ``start`` to ``end``, the curve rises or falls as it must."""
+    middle = Point(0).moved({v: float(start[v] + end[v]) / 2 for v in end})
+    across, up = (middle(diff(relation.difference, v)) * float(end[v] - start[v]) for v in end)
+    return (across * up).real < 0
 
 
 def _guesses(root: float, scale: float) -> Iterator[Expr]:

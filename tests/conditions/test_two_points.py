@@ -3,7 +3,23 @@ import random
 
 import pytest
 from oracle import Y, a, assert_tracks, at, b, is_null, listed, p, q, start, x, y
-from sympy import Abs, Float, Integral, Rational, S, cosh, dsolve, exp, log, pi, sin, sqrt, tanh
+from scipy.integrate import quad
+from sympy import (
+    Abs,
+    Float,
+    Integral,
+    Rational,
+    S,
+    cosh,
+    dsolve,
+    exp,
+    lambdify,
+    log,
+    pi,
+    sin,
+    sqrt,
+    tanh,
+)
 
 from sympy_intfactor import ReducedOrderWarning
 
@@ -84,6 +100,51 @@ def test_surplus_conditions_hold_or_are_named():
     assert dsolve(q - 2 * y**3, ics={**start(1, -1), Y(1): S.Half}).rhs == 1 / (1 + x)
     with pytest.raises(ValueError, match=r"y\(0\) = 1, y\(1\) = 5, y'\(0\) = -1: they are more"):
         dsolve(q - 2 * y**3, ics={**start(1, -1), Y(1): 5})
+
+
+def test_a_solution_that_starts_level():
+    known = log(2 / cosh(x) ** 2)
+    answers = dsolve(q + exp(y), ics={Y(end): float(known.subs(x, end)) for end in (0, 1)})
+    assert len(answers) == 2
+    assert abs((answers[0].rhs - known).subs(x, 0.4)) < 1e-9
+
+
+def test_floats_give_short_answers():
+    known = sqrt((1 + (2 * x + S.Half) ** 2) / 2)
+    answers = dsolve(q - 1 / y**3, ics={Y(end): float(known.subs(x, end)) for end in (-0.7, 1)})
+    assert min(abs((e.rhs - known).subs(x, 0.4)) for e in answers) < 1e-9
+    assert all(0.01 < abs(c) < 100 for e in answers for c in e.atoms(Float))
+
+
+def test_a_long_exact_slope_gives_an_explicit_answer():
+    ends = {Rational(-7, 10): Rational(3, 2), 1: Rational(7, 3)}
+    answers = dsolve(q - 1 / y**3, ics={Y(end): value for end, value in ends.items()})
+    assert [e.lhs for e in answers] == [y, y]
+    assert not any(e.has(Float) for e in answers)
+    assert all(abs(e.rhs.subs(x, k).evalf() - v) < 1e-12 for e in answers for k, v in ends.items())
+
+
+def test_an_implicit_answer_that_turns_on_the_way_is_refused():
+    with pytest.raises(NotImplementedError, match="no formula was found that holds between"):
+        dsolve(q + log(y), ics={Y(0): 2, Y(1): 2})
+
+
+def test_a_quadrature_from_a_turning_point_keeps_its_side():
+    answer = dsolve(q + log(y), ics={at(1, 0): 0, Y(1): 2})
+    ((u, top, _),) = answer.lhs.limits
+    time = quad(lambdify(u, answer.lhs.function), top, 2)[0]
+    assert abs(time - answer.rhs.subs(x, 1)) < 1e-6
+
+
+def test_a_layer_too_thin_for_floats_is_not_said_to_have_no_solution():
+    with pytest.raises(NotImplementedError, match="too sensitive"):
+        dsolve(q / 40 - y * p, ics={Y(-1): 1, Y(1): -1})
+
+
+def test_a_thin_layer():
+    answer = dsolve(q / 12 - y * p, ics={Y(-1): 1, Y(1): -1})
+    assert abs(answer.rhs.subs(x, 1) + 1) < 1e-8
+    assert abs(answer.rhs.subs(x, 0)) < 1e-6
 
 
 KNOWN = [
