@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from itertools import chain
-from math import inf, isfinite, isnan, nan
+from math import inf, isfinite, isnan, nan, prod
 from typing import NamedTuple
 
 from mpmath import fp
@@ -102,7 +102,7 @@ def _roots_among(aim: Aim, first: float, a: Shot, b: Shot, c: Shot) -> Iterator[
 
 def _bracketed(aim: Aim, first: float, a: Shot, b: Shot) -> Iterator[float]:
     """Yield the root between two shots of opposite signs; nan if floats cannot place it."""
-    is_near_zero = False
+    is_near_zero, ends = False, (a.value, b.value)
     for _ in range(BRACKET_STEPS):
         width = abs(a.value - b.value) * TAME_SCALE if isfinite(a.miss - b.miss) else inf
         if width < abs(a.value + b.value):
@@ -118,8 +118,10 @@ def _bracketed(aim: Aim, first: float, a: Shot, b: Shot) -> Iterator[float]:
         if isnan(middle.miss):
             return
         a, b = (a, middle) if middle.miss * a.miss <= 0 else (middle, b)
-    # Between two finite misses of opposite signs there is a root, found or not.
-    yield from list(_polished(aim, a, b)) or [nan] * isfinite(a.miss - b.miss)
+    if found := list(_polished(aim, a, b)):
+        yield from found
+    elif isfinite(a.miss - b.miss) and prod(aim(end, FINE_ACCURACY).miss for end in ends) < 0:
+        yield nan  # The change of sign is no pole, and no error of the rough shots.
 
 
 def _polished(aim: Aim, a: Shot, b: Shot) -> Iterator[float]:
