@@ -8,16 +8,17 @@ from ...algebra.calculus import lazy_diff as diff
 from ...algebra.field import normal
 from ...algebra.forms import coefficients, part_without, without
 from ...algebra.probes import depends_on, is_zero
-from ...integration import exp_integral, integrate, potential
+from ...integration import exp_integral, potential
+from ...integration import integrate as antiderivative
 from ...linear.adjoint import adjoint_basis
 from ...linear.liouvillian import basis
 
 __all__ = [
+    "antiderivative",
     "coefficients",
     "depends_on",
     "diff",
     "exp_integral",
-    "integrate",
     "is_zero",
     "linear_solutions",
     "normal",

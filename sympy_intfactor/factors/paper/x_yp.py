@@ -15,10 +15,10 @@ from sympy.functions import exp
 from ...ode.equation import Equation
 from .exactness import Candidate, NoFactor, is_integrating_factor
 from .primitives import (
+    antiderivative,
     depends_on,
     diff,
     exp_integral,
-    integrate,
     is_zero,
     linear_solutions,
     normal,
@@ -176,7 +176,7 @@ def case_d(equation: Equation, Upsilon: Expr) -> Expr | None:
         return None
     # There is a family of factors, and any solution of q' + a q + b = 0 gives one.
     weight = exp_integral(a, x)
-    return _numerator(equation, (1 if b == 0 else -integrate(b * weight, x)) / weight)
+    return _numerator(equation, (1 if b == 0 else -antiderivative(b * weight, x)) / weight)
 
 
 def case_e(equation: Equation, Upsilon: Expr, C1: Expr) -> Expr | None:
