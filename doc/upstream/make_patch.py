@@ -1,4 +1,4 @@
-"""Write the patch that puts this package into a SymPy source tree.
+"""Write the patch that gives a SymPy source tree the three methods of the paper.
 
 Usage: python doc/upstream/make_patch.py SYMPY_CHECKOUT > intfactor.patch
 """
@@ -6,21 +6,27 @@ Usage: python doc/upstream/make_patch.py SYMPY_CHECKOUT > intfactor.patch
 from __future__ import annotations
 
 import argparse
+import ast
 import difflib
 import re
 import sys
-from collections.abc import Callable, Iterator
+import textwrap
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
-SOURCE = ROOT / "sympy_intfactor"
-PACKAGE = "sympy.solvers.ode.intfactor"
-TARGET = PACKAGE.replace(".", "/")
-
-
-def solver_classes() -> dict[str, str]:
-    """Return the class name of each hint, in the order in which they are tried."""
-    return dict(re.findall(r'Method\("(\w+)", "\w+", "(\w+)"', read(SOURCE / "factors/methods.py")))
+PIECES = Path(__file__).resolve().parent / "pieces"
+PAPER = PIECES.parents[2] / "sympy_intfactor/factors/paper"
+ODE = "sympy/solvers/ode"
+MODULE = "sympy.solvers.ode.intfactor"
+# The parts of the module, in the order in which a reviewer reads them.
+PARTS = (
+    PIECES / "equation.py",
+    *(PAPER / f"{name}.py" for name in ("exactness", "x_y", "x_yp", "y_yp")),
+    PIECES / "solving.py",
+    PIECES / "primitives.py",
+)
+WIDTH = 100
 
 
 def read(path: Path) -> str:
@@ -33,104 +39,157 @@ def replace(text: str, old: str, new: str) -> str:
     return text.replace(old, new)
 
 
-def moved(text: str) -> str:
-    text = re.sub(r"^import sympy_intfactor\b.*\n", "", text, flags=re.MULTILINE)
-    return text.replace("sympy_intfactor", PACKAGE)
+def body(text: str) -> str:
+    """Return what follows the docstring and the imports of a file."""
+    last = [n for n in ast.parse(text).body if isinstance(n, ast.ImportFrom | ast.If)][-1]
+    return "".join(text.splitlines(True)[last.end_lineno :]).strip("\n") + "\n"
 
 
-def without_registration(text: str) -> str:
-    """Strip ``__init__.py`` of everything that serves ``registration.py``."""
-    lines = [line for line in text.splitlines(True) if "regist" not in line]
-    text = re.sub(r"\n\nImporting this .*\n", "\n", "".join(lines))
-    return text.rstrip() + "\n"
+def defined_names(text: str) -> list[str]:
+    return re.findall(r"^(?:def |class |(?=\w+ =))(\w+)", text, re.MULTILINE)
 
 
-def new_files() -> Iterator[tuple[str, str]]:
-    for path in sorted(SOURCE.rglob("*.py")):
-        name, text = path.relative_to(SOURCE).as_posix(), moved(read(path))
-        if name != "plugin/registration.py":
-            yield f"{TARGET}/{name}", without_registration(text) if name == "__init__.py" else text
-    yield "sympy/solvers/ode/tests/test_intfactor.py", moved(read(ROOT / "tests/test_hints.py"))
+def import_lines(names: dict[str, set[str]], indent: str = "") -> str:
+    """Write the imports from the standard library, and then those from SymPy."""
+    groups = ["", ""]
+    for module, wanted in sorted(names.items()):
+        listed = ", ".join(sorted(wanted))
+        line = f"{indent}from {module} import {listed}"
+        if len(line) > WIDTH:
+            line = f"{indent}from {module} import ({listed})"
+            line = textwrap.fill(line, WIDTH, subsequent_indent=indent + "    ")
+        groups[module.startswith("sympy")] += line + "\n"
+    return "\n".join(filter(None, groups))
 
 
-def edit_ode(text: str) -> str:
-    names = "".join(f'    "{hint}",\n' for hint in solver_classes())
-    text = replace(text, '    "Liouville",\n', "")
-    last = '    "nth_order_reducible",\n'
-    text = replace(text, last, f'{names}    "Liouville",\n{last}')
-    last = '    "2nd_nonlinear_autonomous_conserved_Integral",\n'
-    text = replace(text, last, last + names.replace('",', '_Integral",'))
-    start = "        given_hint = hint  # hint given by the user\n"
-    return replace(
-        text,
-        start,
-        "        from .intfactor.plugin.routing import route\n\n"
-        "        series = {} if (x0, n) == (0, 6) else {'x0': x0, 'n': n}\n"
-        "        request = route(eq, func, hint, ics, {'xi': xi, 'eta': eta, **series, **kwargs})\n"
-        "        if request is not None:\n"
-        "            return request.follow(simplify)\n\n" + start,
+def imports(texts: Iterable[str]) -> str:
+    """Merge the imports of the parts, less those from each other.
+
+    SymPy's linter wants a name that only annotations use under ``TYPE_CHECKING``.
+    """
+    trees = [ast.parse(text) for text in texts]
+    nodes = [node for tree in trees for node in ast.walk(tree)]
+    annotations = [getattr(n, field, None) for n in nodes for field in ("annotation", "returns")]
+    in_annotations = {id(n) for a in annotations if a for n in ast.walk(a)}
+    used = {n.id for n in nodes if isinstance(n, ast.Name) and id(n) not in in_annotations}
+    running, typing = defaultdict(set), defaultdict(set)
+    for statement in (statement for tree in trees for statement in tree.body):
+        for node in statement.body if isinstance(statement, ast.If) else [statement]:
+            if isinstance(node, ast.ImportFrom) and not node.level:
+                if not node.module.startswith(("__future__", "sympy_intfactor")):
+                    for alias in node.names:
+                        (running if alias.name in used else typing)[node.module].add(alias.name)
+    return (
+        f"from __future__ import annotations\n\n{import_lines(running)}\n"
+        f"if TYPE_CHECKING:\n{import_lines(typing, '    ')}"
     )
+
+
+def in_sympy_style(text: str, ours: Iterable[str]) -> str:
+    """Give each example SymPy's heading, and the imports that ``bin/doctest`` insists on."""
+
+    def examples(match: re.Match[str]) -> str:
+        names = sorted(name for name in ours if re.search(rf"(?<![.\w]){name}\b", match[0]))
+        lines = match[0].replace('x, y, p = symbols("x y p")', "from sympy.abc import p, x, y")
+        lines = re.sub(r"    >>> from sympy import symbols\n|, symbols$", "", lines, flags=re.M)
+        return f"    Examples\n    ========\n\n    >>> from {MODULE} import {', '.join(names)}\n{lines}"
+
+    return re.sub(r'^    >>> .*?(?=^    """)', examples, text, flags=re.MULTILINE | re.DOTALL)
+
+
+def section(text: str) -> str:
+    """Turn the docstring of a part into the comment that heads it."""
+    comment = "".join(f"# {s}".rstrip() + "\n" for s in ast.get_docstring(ast.parse(text)).split("\n"))
+    return f"{comment}\n\n{body(text)}"
+
+
+def module() -> str:
+    """Return the text of ``intfactor.py``."""
+    texts = [read(path) for path in PARTS]
+    names = Counter(name for text in texts for name in defined_names(text))
+    if twice := [name for name, count in names.items() if count > 1]:
+        raise SystemExit(f"Two parts of the module define {', '.join(twice)}")
+    sections = in_sympy_style("\n\n".join(map(section, texts)), names)
+    return f"{read(PIECES / 'header.py')}{imports(texts)}\n\n{sections}"
+
+
+def solver_classes() -> dict[str, str]:
+    """Return the class name of each hint, in the order in which they are tried."""
+    classes = read(PIECES / "solvers.py").split("\nclass ")
+    found = (re.match(r'(\w+).*\n    hint = "(\w+)"', text, re.DOTALL) for text in classes)
+    return {match[2]: match[1] for match in found if match}
 
 
 def edit_single(text: str) -> str:
-    classes = solver_classes()
+    start = "from .riccati import "
+    text = replace(text, start, f"from . import intfactor\n{start}")
+    start = "class LieGroup("
+    text = replace(text, start, f"{body(read(PIECES / 'solvers.py'))}\n\n{start}")
+    last = "    'lie_group': LieGroup,\n"
+    entries = "".join(f"    '{hint}': {name},\n" for hint, name in solver_classes().items())
+    return replace(text, last, entries + last)
+
+
+def edit_ode(text: str) -> str:
+    last = '    "2nd_nonlinear_autonomous_conserved_Integral",\n'
+    text = replace(text, last, last + "".join(f'    "{hint}",\n' for hint in solver_classes()))
+    last = "  - 2nd order Liouville differential equations.\n"
+    entry = "  - 2nd order differential equations with an integrating factor in two variables.\n"
+    text = replace(text, last, last + entry)
+    start = "    if simplify:\n        # odesimp() will"
     text = replace(
         text,
-        "            self._matched = self._matches()\n",
-        "            from .intfactor.plugin.restraint import guarded_match\n"
-        "            self._matched = guarded_match(self, self._matches)\n",
+        start,
+        "    is_final = isinstance(solvefunc, SecondIntegratingFactor)\n"
+        "    if is_final:\n"
+        "        rv = solvefunc.get_general_solution(simplify=simplify)\n"
+        + start.replace("if", "elif", 1),
     )
-    names = "".join(f"    {name},\n" for name in classes.values())
-    start = "solver_map = {\n"
-    text = replace(text, start, f"from .intfactor.hints import (\n{names})\n\n{start}")
-    liouville, last = (
-        "    'Liouville': Liouville,\n",
-        "    'nth_order_reducible': NthOrderReducible,\n",
-    )
-    entries = "".join(f"    '{hint}': {name},\n" for hint, name in classes.items())
-    return replace(replace(text, liouville, ""), last, entries + liouville + last)
-
-
-def edit_setup(text: str) -> str:
-    folders = sorted(path.parent.relative_to(SOURCE).parts for path in SOURCE.rglob("__init__.py"))
-    names = "".join(f"    '{'.'.join((PACKAGE, *parts))}',\n" for parts in folders)
-    return replace(text, "    'sympy.solvers.ode',\n", "    'sympy.solvers.ode',\n" + names)
+    end = ":\n            rv = _remove_redundant_solutions("
+    text = replace(text, f"if simplify{end}", f"if simplify and not is_final{end}")
+    end = "SingleODEProblem, SingleODESolver, solver_map\n"
+    return replace(text, f"import {end}", f"import SecondIntegratingFactor, {end}")
 
 
 def edit_manual(text: str) -> str:
-    start = ".. autoclass:: sympy.solvers.ode.single::Liouville\n"
-    entries = "".join(
-        f".. autoclass:: {PACKAGE}.hints::{name}\n\n" for name in solver_classes().values()
-    )
+    start = "System of ODEs\n---"
+    return replace(text, start, read(PIECES / "manual.txt") + start)
+
+
+# In SymPy 1.14, ``factorable`` solves any ODE for y', and so hides it from all later hints.
+SOLVES_FOR_SLOPE = "        roots = solve(eq, df)\n"
+
+
+def restrain_factorable(text: str) -> str:
     return replace(
-        text, start, f".. automodule:: {PACKAGE}.api\n   :members:\n\n{entries}{start}"
+        text,
+        SOLVES_FOR_SLOPE,
+        "        # Solving for f' does not factor an ODE of higher order.\n"
+        "        roots = solve(eq, df) if self.ode_problem.order < 2 else []\n",
     )
 
 
-def edit_tests(text: str) -> str:
-    """Ask for a series by name, and compare tuples of hints without the new ones."""
+def without_factorable(*later_hints: str) -> Callable[[str], str]:
+    """Take ``factorable`` out of the expected tuples in which it stands before these hints."""
 
-    def series_test(match: re.Match[str]) -> str:
-        body = match[0].replace("dsolve(eq) ==", f"dsolve(eq, hint='{match[1]}') ==")
-        return body.replace("classify_ode(eq) ==", "_without_intfactor(classify_ode(eq)) ==")
+    def edit(text: str) -> str:
+        for hint in later_hints:
+            text = replace(text, f"('factorable', '{hint}'", f"('{hint}'")
+        return text
 
-    text = re.sub(r"def test_(2nd_power_series_\w+)\(.*?\n\n\n", series_test, text, flags=re.DOTALL)
-    return text + (
-        "\n\ndef _without_intfactor(hints):\n"
-        "    return tuple(hint for hint in hints if 'intfactor' not in hint)\n"
-    )
+    return edit
 
 
-EDITS: dict[str, Callable[[str], str]] = {
-    "sympy/solvers/ode/ode.py": edit_ode,
-    "sympy/solvers/ode/single.py": edit_single,
-}
-# An installed copy of SymPy may lack these.
-CHECKOUT_EDITS: dict[str, Callable[[str], str]] = {
-    "sympy/solvers/ode/tests/test_ode.py": edit_tests,
-    "setup.py": edit_setup,
-    "doc/src/modules/solvers/ode.rst": edit_manual,
-}
+EDITS = [
+    (f"{ODE}/ode.py", edit_ode),
+    (f"{ODE}/single.py", edit_single),
+    ("doc/src/modules/solvers/ode.rst", edit_manual),
+]
+FACTORABLE_EDITS = [
+    (f"{ODE}/single.py", restrain_factorable),
+    (f"{ODE}/ode.py", without_factorable("nth_linear_constant_coeff_undetermined_coefficients")),
+    (f"{ODE}/tests/test_ode.py", without_factorable("2nd_hypergeometric", "2nd_power_series_ordinary")),
+]
 
 
 def difference(name: str, old: str | None, new: str) -> str:
@@ -143,13 +202,20 @@ def difference(name: str, old: str | None, new: str) -> str:
 
 
 def make_patch(checkout: Path) -> str:
-    if not all((checkout / name).is_file() for name in EDITS):
-        raise SystemExit(f"{checkout} is not a SymPy source tree: it has no sympy/solvers/ode/")
-    if (checkout / TARGET / "hints.py").exists():
+    if not all((checkout / ODE / name).is_file() for name in ("ode.py", "single.py")):
+        raise SystemExit(f"{checkout} is not a SymPy source tree: it has no {ODE}/")
+    if (checkout / ODE / "intfactor.py").exists():
         raise SystemExit(f"{checkout} is already patched")
-    edits = {**EDITS, **{n: edit for n, edit in CHECKOUT_EDITS.items() if (checkout / n).is_file()}}
-    parts = [difference(n, old := read(checkout / n), edit(old)) for n, edit in edits.items()]
-    return "".join([*parts, *(difference(name, None, text) for name, text in new_files())])
+    is_greedy = SOLVES_FOR_SLOPE in read(checkout / ODE / "single.py")
+    edited: dict[str, str] = {}
+    for name, edit in EDITS + FACTORABLE_EDITS if is_greedy else EDITS:
+        if (checkout / name).is_file():  # An installed SymPy has no manual.
+            edited[name] = edit(edited.get(name) or read(checkout / name))
+    return (
+        difference(f"{ODE}/intfactor.py", None, module())
+        + "".join(difference(name, read(checkout / name), text) for name, text in edited.items())
+        + difference(f"{ODE}/tests/test_intfactor.py", None, read(PIECES / "test_intfactor.py"))
+    )
 
 
 if __name__ == "__main__":
