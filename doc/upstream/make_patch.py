@@ -73,12 +73,13 @@ def imports(texts: Iterable[str]) -> str:
     in_annotations = {id(n) for a in annotations if a for n in ast.walk(a)}
     used = {n.id for n in nodes if isinstance(n, ast.Name) and id(n) not in in_annotations}
     running, typing = defaultdict(set), defaultdict(set)
-    for statement in (statement for tree in trees for statement in tree.body):
-        for node in statement.body if isinstance(statement, ast.If) else [statement]:
-            if isinstance(node, ast.ImportFrom) and not node.level:
-                if not node.module.startswith(("__future__", "sympy_intfactor")):
-                    for alias in node.names:
-                        (running if alias.name in used else typing)[node.module].add(alias.name)
+    statements = [statement for tree in trees for statement in tree.body]
+    guarded = [node for block in statements if isinstance(block, ast.If) for node in block.body]
+    for node in statements + guarded:
+        is_absolute = isinstance(node, ast.ImportFrom) and not node.level
+        if is_absolute and not node.module.startswith(("__future__", "sympy_intfactor")):
+            for alias in node.names:
+                (running if alias.name in used else typing)[node.module].add(alias.name)
     return (
         f"from __future__ import annotations\n\n{import_lines(running)}\n"
         f"if TYPE_CHECKING:\n{import_lines(typing, '    ')}"
@@ -92,14 +93,16 @@ def in_sympy_style(text: str, ours: Iterable[str]) -> str:
         names = sorted(name for name in ours if re.search(rf"(?<![.\w]){name}\b", match[0]))
         lines = match[0].replace('x, y, p = symbols("x y p")', "from sympy.abc import p, x, y")
         lines = re.sub(r"    >>> from sympy import symbols\n|, symbols$", "", lines, flags=re.M)
-        return f"    Examples\n    ========\n\n    >>> from {MODULE} import {', '.join(names)}\n{lines}"
+        heading = "    Examples\n    ========\n\n"
+        return f"{heading}    >>> from {MODULE} import {', '.join(names)}\n{lines}"
 
     return re.sub(r'^    >>> .*?(?=^    """)', examples, text, flags=re.MULTILINE | re.DOTALL)
 
 
 def section(text: str) -> str:
     """Turn the docstring of a part into the comment that heads it."""
-    comment = "".join(f"# {s}".rstrip() + "\n" for s in ast.get_docstring(ast.parse(text)).split("\n"))
+    lines = ast.get_docstring(ast.parse(text)).splitlines()
+    comment = "".join(f"# {line}".rstrip() + "\n" for line in lines)
     return f"{comment}\n\n{body(text)}"
 
 
@@ -143,6 +146,8 @@ def edit_ode(text: str) -> str:
         "    is_final = isinstance(solvefunc, SecondIntegratingFactor)\n"
         "    if is_final:\n"
         "        rv = solvefunc.get_general_solution(simplify=simplify)\n"
+        "        if ics and any(s.lhs != func for s in rv):\n"
+        '            raise NotImplementedError("Cannot fit ics to the implicit solution %s" % rv)\n'
         + start.replace("if", "elif", 1),
     )
     end = ":\n            rv = _remove_redundant_solutions("
@@ -169,15 +174,9 @@ def restrain_factorable(text: str) -> str:
     )
 
 
-def without_factorable(*later_hints: str) -> Callable[[str], str]:
-    """Take ``factorable`` out of the expected tuples in which it stands before these hints."""
-
-    def edit(text: str) -> str:
-        for hint in later_hints:
-            text = replace(text, f"('factorable', '{hint}'", f"('{hint}'")
-        return text
-
-    return edit
+def without_factorable(hint: str) -> Callable[[str], str]:
+    """Take ``factorable`` out of the expected tuple in which it stands before ``hint``."""
+    return lambda text: replace(text, f"('factorable', '{hint}'", f"('{hint}'")
 
 
 EDITS = [
@@ -188,7 +187,8 @@ EDITS = [
 FACTORABLE_EDITS = [
     (f"{ODE}/single.py", restrain_factorable),
     (f"{ODE}/ode.py", without_factorable("nth_linear_constant_coeff_undetermined_coefficients")),
-    (f"{ODE}/tests/test_ode.py", without_factorable("2nd_hypergeometric", "2nd_power_series_ordinary")),
+    (f"{ODE}/tests/test_ode.py", without_factorable("2nd_hypergeometric")),
+    (f"{ODE}/tests/test_ode.py", without_factorable("2nd_power_series_ordinary")),
 ]
 
 

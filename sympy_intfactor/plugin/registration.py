@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import wraps
 from importlib import import_module
 from typing import Any
@@ -120,36 +120,41 @@ def _add_hints() -> None:
     from ..hints import SOLVERS
 
     integrals = [f"{hint}_Integral" for hint in SOLVERS]
+    ours = [*SOLVERS, *integrals]
     solvers, hints, stock_order = single.solver_map, ode.allhints, [*single.solver_map]
+    # A SymPy with the patch of doc/upstream has some of our hints itself.
+    displaced = {hint: solvers[hint] for hint in SOLVERS if hint in solvers}
 
     def undo() -> None:
-        _reorder(solvers, _without(solvers, SOLVERS, stock_order))
+        solvers.update(displaced)
+        _reorder(solvers, _without(solvers, ours, stock_order))
         for owner in (ode, package):
-            left = tuple(_without(owner.allhints, [*SOLVERS, *integrals], hints))
+            left = tuple(_without(owner.allhints, ours, hints))
             owner.allhints = hints if left == hints else left
 
-    ode.allhints = package.allhints = (*_with(hints, SOLVERS), *integrals)
+    others = [h for h in hints if h not in integrals]
+    ode.allhints = package.allhints = (*_with(others, SOLVERS), *integrals)
     solvers.update(SOLVERS)
     _reorder(solvers, _with(stock_order, SOLVERS))
     _undo.append(undo)
 
 
-def _with(stock: Iterable[str], ours: Iterable[str]) -> list[str]:
+def _with(stock: Iterable[str], ours: Collection[str]) -> list[str]:
     """Place our hints after the stock ones for linear ODEs, and before `_OVERTAKEN`."""
     moved, last = _OVERTAKEN
-    names = [h for h in stock if h != moved]
+    names = [h for h in stock if h != moved and h not in ours]
     place = names.index(last)
     return [*names[:place], *ours, moved, *names[place:]]
 
 
-def _without(current: Iterable[str], ours: Iterable[str], stock: Iterable[str]) -> list[str]:
+def _without(current: Iterable[str], ours: Collection[str], stock: Sequence[str]) -> list[str]:
     """Undo `_with`, and keep what others have added since."""
-    moved, stock = _OVERTAKEN[0], list(stock)
     names = [h for h in current if h not in ours]
-    later = [h for h in stock[stock.index(moved) + 1 :] if h in names]
-    if moved in names and later:
-        names.remove(moved)
-        names.insert(names.index(later[0]), moved)
+    for place, hint in reversed(list(enumerate(stock))):
+        if hint in ours or (hint == _OVERTAKEN[0] and hint in names):
+            names = [h for h in names if h != hint]
+            later = (names.index(h) for h in stock[place + 1 :] if h in names)
+            names.insert(next(later, len(names)), hint)
     return names
 
 

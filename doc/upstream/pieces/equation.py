@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from sympy.core import Expr, Symbol
 
 MAX_OPERATIONS = 100  # in the ODE, of which the methods take fourth derivatives
+MAX_DEPTH = 4  # of nested functions and roots, the unknown included: each multiplies a derivative
 MAX_EXPONENT = 30  # the numerator or denominator of any number in an exponent
 
 _ANALYTIC = (AppliedUndef, exp, log, TrigonometricFunction, InverseTrigonometricFunction,
@@ -61,6 +62,11 @@ class Equation(NamedTuple):
         return self._replace(phi=normal(-self.exchange(self.phi) * self.jet[1] ** 3))
 
 
+def _depth(e: Expr) -> int:
+    is_function = e.is_Function or (e.is_Pow and not e.exp.is_Integer)
+    return is_function + max(map(_depth, e.args), default=0)
+
+
 def read_equation(eq: Expr, func: AppliedUndef) -> Equation | None:
     """Solve ``eq`` for y'', if it is small, analytic and of degree 1 in y''.
 
@@ -71,7 +77,9 @@ def read_equation(eq: Expr, func: AppliedUndef) -> Equation | None:
     _p**2*_x/_y
     """
     (t,), (x, y, p, q) = func.args, map(Dummy, "xypq")
-    if count_ops(eq) > MAX_OPERATIONS or any(i.has(func.func) for i in eq.atoms(Integral)):
+    if count_ops(eq) > MAX_OPERATIONS or not eq.is_commutative:
+        return None
+    if _depth(eq) > MAX_DEPTH or any(i.has(func.func) for i in eq.atoms(Integral)):
         return None
     if any(t in d.variables and d.has(func) and d.expr != func for d in eq.atoms(Derivative)):
         return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from math import prod
 from typing import TYPE_CHECKING, Any
 
 from sympy.core import Add, Dummy, Function, Mul, Pow, Rational, S, expand_mul, ordered
@@ -11,7 +12,7 @@ from sympy.functions import Piecewise, atan, cos, cosh, exp, log, sin, sinh, sqr
 from sympy.integrals import Integral
 from sympy.integrals.heurisch import heurisch
 from sympy.polys import QQ, Poly, apart, degree, ring
-from sympy.simplify import powsimp
+from sympy.simplify import fraction, powsimp
 from sympy.utilities.iterables import sift
 
 if TYPE_CHECKING:
@@ -23,13 +24,14 @@ if TYPE_CHECKING:
 # Work is bounded by size. A step that would pass a bound is left out, or it raises
 # NotImplementedError and the method gives up.
 MAX_TERMS = 300  # of an expanded polynomial
-MAX_FACTORED_DEGREE = 16  # the sum of the degrees in all variables: factor_list is dense
+MAX_DENSE = 64  # coefficients, zeros included, for factor_list: it stalls in many variables
 MAX_DEGREE = 5  # of a denominator to split, or of a power to integrate by parts
 MAX_PARAMETERS = 4  # in such a denominator: apart solves a linear system over them
 MAX_PASSES = 3  # of the normal form: each one clears a level of nested roots
 
 Product = tuple[Any, Counter]  # a number of QQ, and the exponent of each polynomial
 _QUOTIENTS = {tan: (sin, cos), tanh: (sinh, cosh)}
+_WAVES = (exp, sin, cos, sinh, cosh)
 
 
 @cacheit
@@ -60,11 +62,20 @@ def _generators(e: Expr) -> frozenset[Expr]:
 
 
 def _factors(f: PolyElement) -> Counter:
-    """Return monic factors of ``f``, which are irreducible unless it is too large."""
+    """Return monic factors of ``f``, which are irreducible unless it is large."""
     found = Counter(dict(zip(f.ring.gens, f.tail_degrees())))
     f = f.quo_term((f.tail_degrees(), f.LC))
+    # A factor that lacks a variable divides each coefficient of that variable.
+    for i in sorted(range(f.ring.ngens), key=f.degree):
+        shortest = min((f.coeff_wrt(i, k) for k in {m[i] for m in f}), key=len)
+        if 1 < len(shortest) < len(f):
+            for g in _factors(shortest).elements():
+                if len(g) > 1 and not (division := f.div(g))[1]:
+                    f, found[g] = division[0], found[g] + 1
+        if f.degree(i) == 1:
+            break
     degrees = {s: k for s, k in zip(f.ring.symbols, f.degrees()) if k}
-    if degrees and sum(degrees.values()) <= MAX_FACTORED_DEGREE:
+    if min(degrees.values(), default=0) > 1 and prod(k + 1 for k in degrees.values()) <= MAX_DENSE:
         for g, k in f.set_ring(ring(list(degrees), QQ)[0]).factor_list()[1]:
             found[g.set_ring(f.ring).monic()] += k
     elif degrees:
@@ -84,12 +95,16 @@ def _sum(terms: list[Product], R: PolyRing) -> Product:
             if len(term) + len(total) > MAX_TERMS:
                 raise NotImplementedError("an expression grows too large")
         total += term
-    for s, g in zip(R.symbols, R.gens):
+    for s, g in zip(R.symbols, R.gens):  # Use cos**2 + sin**2 = 1 where that shortens the sum.
         if s.func in (cos, cosh) and (other := s.fdiff().as_coeff_Mul()[1]) in R.symbols:
             square = R(other) ** 2 if s.func == cos else -R(other) ** 2
             total = min(total, total.rem(g**2 + square - 1), key=len)
     if not total:
         return QQ.zero, Counter()
+    degrees = zip(R.symbols, total.degrees())
+    if any(s.is_Pow and s.exp.is_Rational and k >= s.exp.q for s, k in degrees):
+        common[total.monic()] += 1  # Factoring would hide the square of a root from the next pass.
+        return total.LC, common
     for g in (-common).elements():
         quotient, rest = total.div(g)
         if not rest:
@@ -99,6 +114,7 @@ def _sum(terms: list[Product], R: PolyRing) -> Product:
 
 
 def _product(e: Expr, R: PolyRing, known: dict[Expr, Product]) -> Product:
+    """Convert ``e``. At the start, ``known`` holds the generators."""
     if e.is_Rational:
         return QQ(e.p, e.q), Counter()
     if e.is_Add and e not in known:
@@ -159,7 +175,9 @@ def diff(e: Expr, *variables: Symbol) -> Expr:
 
 
 def depends_on(e: Expr, *variables: Symbol) -> bool:
-    return any(v in e.free_symbols and not is_zero(diff(e, v)) for v in variables)
+    e = normal(e)  # A rational function in lowest terms depends on all that it holds.
+    held = (v for v in variables if v in e.free_symbols)
+    return any(e.is_rational_function(v) or not is_zero(diff(e, v)) for v in held)
 
 
 def without(e: Expr, *variables: Symbol) -> Expr:
@@ -167,7 +185,7 @@ def without(e: Expr, *variables: Symbol) -> Expr:
     e = normal(e)
     for v in variables:
         if v in e.free_symbols:
-            if e.has(Integral) or depends_on(e, v):
+            if e.has(Integral) or not is_zero(diff(e, v)):
                 raise NotImplementedError("a variable does not cancel")
             e = normal(e.subs(v, 1))
     return e
@@ -213,16 +231,23 @@ def _expanded(e: Expr, v: Symbol) -> tuple[Expr, ...]:
     return tuple(fixed * term for term in terms)
 
 
+def _square_root(e: Expr) -> Expr:
+    """Return one of the two square roots of ``e``, with square factors taken out."""
+    powers = (f.as_base_exp() for f in Mul.make_args(normal(e)))
+    outside = Mul(*(base ** int(k / 2) for base, k in powers if k.is_Integer))
+    return outside * sqrt(normal(e / outside**2))
+
+
 def _rational_integral(f: Expr, v: Symbol) -> Expr | None:
     """Integrate partial fractions. ``ratint`` stalls on logarithms with parameters."""
-    if len(_generators(f) - {v}) > MAX_PARAMETERS or degree(f.as_numer_denom()[1], v) > MAX_DEGREE:
+    if len(_generators(f) - {v}) > MAX_PARAMETERS or degree(fraction(f)[1], v) > MAX_DEGREE:
         return None
     names = {g: Dummy() for g in ordered(_generators(f)) if not g.is_Symbol}
     total = S.Zero
     for term in Add.make_args(apart(f.xreplace(names), v)):
         term = normal(term.xreplace({d: g for g, d in names.items()}))
         c, g = term.as_independent(v, as_Add=False)
-        top, bottom = g.as_numer_denom()
+        top, bottom = fraction(g)
         base, k = bottom.as_base_exp()
         slope = diff(base, v)
         if bottom == 1:
@@ -230,7 +255,7 @@ def _rational_integral(f: Expr, v: Symbol) -> Expr | None:
         elif not depends_on(top / slope, v):
             total += normal(c * top / slope) * (log(base) if k == 1 else base ** (1 - k) / (1 - k))
         elif k == 1 and (quadratic := coefficients(base, v, 2)):
-            root = sqrt(normal(4 * quadratic[0] * quadratic[2] - quadratic[1] ** 2))
+            root = _square_root(4 * quadratic[0] * quadratic[2] - quadratic[1] ** 2)
             ratio = diff(top, v) / diff(slope, v)
             total += c * ratio * log(base)
             total += normal(2 * c * (top - ratio * slope) / root) * atan(normal(slope / root))
@@ -246,18 +271,21 @@ def _simple_integral(f: Expr, v: Symbol) -> Expr | None:
     c, g = normal(f).as_independent(v, as_Add=False)
     if not (k := normal(v * diff(g, v) / g)).has(v):
         return c * g * v * (log(v) if k == -1 else 1 / (k + 1))
+    if not (k / v).has(v):
+        return c * g * v / k
     if g.is_rational_function(v):
         return (found := _rational_integral(g, v)) and c * found
     power = Mul(*(h for h in Mul.make_args(g) if h.as_base_exp()[0] == v))
     rest = powsimp(g / power, combine="exp")
     parts, (base, n) = Mul.make_args(rest), rest.as_base_exp()
-    is_wave = all(h.func in (exp, sin, cos) and coefficients(h.args[0], v, 1) for h in parts)
+    is_wave = all(h.func in _WAVES and coefficients(h.args[0], v, 1) for h in parts)
     is_root = n.is_Rational and n.q == 2 and abs(n) < 2 and coefficients(base, v, 2)
     if not coefficients(power, v, MAX_DEGREE - len(parts)) or len(_generators(g)) > MAX_PARAMETERS:
         return None
-    if rest == log(v) or (is_wave and len(parts) == 1 + (rest.is_Mul and rest.has(exp))):
+    if rest == log(v) or (is_wave and sum(h.func != exp for h in parts) < 2):
         return (found := heurisch(power * rest, v)) and c * found
-    if is_root and power in (1, v):
+    is_gaussian = g.func == exp and coefficients(g.exp, v, 2)
+    if is_gaussian or (is_root and power in (1, v)):
         return c * manualintegrate(g, v).replace(Piecewise, lambda generic, *_: generic[0])
     return None
 
@@ -350,10 +378,11 @@ def linear_solutions(a: Expr, b: Expr, x: Symbol) -> list[Expr]:
     elif not depends_on(invariant, x):
         k = without(invariant, x)
         if k.could_extract_minus_sign():
-            return [wave(sqrt(-k) * x) * exp_integral(a / 2, x) for wave in (cos, sin)]
-        u = exp_integral(a / 2 + sqrt(k), x)
+            return [wave(_square_root(-k) * x) * exp_integral(a / 2, x) for wave in (cos, sin)]
+        u = exp_integral(a / 2 + _square_root(k), x)
     elif not depends_on(x**2 * invariant, x):
-        u = exp_integral(a / 2 + (1 + sqrt(without(1 + 4 * x**2 * invariant, x))) / (2 * x), x)
+        k = without(1 + 4 * x**2 * invariant, x)
+        u = exp_integral(a / 2 + (1 + _square_root(k)) / (2 * x), x)
     else:
         return []
     pair = u, normal(u * antiderivative(exp_integral(a - 2 * diff(u, x) / u, x), x))

@@ -52,7 +52,7 @@ class SecondIntegratingFactorXY(SecondIntegratingFactor):
     >>> from sympy.abc import x
     >>> y = Function('y')(x)
     >>> dsolve(y*y.diff(x, 2) - y.diff(x)**2 - x*y**2, hint='2nd_intfactor_x_y')
-    XXX
+    Eq(y(x), C2*exp(C1*x + x**3/6))
 
     """
     hint = "2nd_intfactor_x_y"
@@ -75,8 +75,8 @@ class SecondIntegratingFactorXYp(SecondIntegratingFactor):
     >>> from sympy import Function, dsolve
     >>> from sympy.abc import x
     >>> y = Function('y')(x)
-    >>> dsolve(x*y.diff(x, 2) + (y - 1)*y.diff(x), hint='2nd_intfactor_x_yp')
-    XXX
+    >>> dsolve(y.diff(x, 2) - 2*y*y.diff(x), hint='2nd_intfactor_x_yp')
+    Eq(y(x), sqrt(C1)*tan(sqrt(C1)*(-C2 + x)))
 
     """
     hint = "2nd_intfactor_x_yp"
@@ -99,8 +99,8 @@ class SecondIntegratingFactorYYp(SecondIntegratingFactor):
     >>> from sympy import Function, dsolve
     >>> from sympy.abc import x
     >>> y = Function('y')(x)
-    >>> dsolve((x + y)*y.diff(x, 2) + y.diff(x)**2 - y.diff(x), hint='2nd_intfactor_y_yp')
-    XXX
+    >>> dsolve(y.diff(x, 2) + y.diff(x)**2 - y.diff(x)/x, hint='2nd_intfactor_y_yp')
+    Eq(y(x), log(C1*x**2/2 + C2))
 
     """
     hint = "2nd_intfactor_y_yp"

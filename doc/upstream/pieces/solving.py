@@ -7,10 +7,10 @@ from itertools import chain
 from math import lcm
 from typing import TYPE_CHECKING
 
-from sympy.core import Add, Dummy, Eq, Function, Mul, S, Subs, count_ops
-from sympy.functions import atan, atanh, exp, log, sqrt, tan, tanh
+from sympy.core import Add, Dummy, Eq, Function, Lambda, Mul, Pow, S, Subs, Tuple, count_ops
+from sympy.functions import atan, atanh, exp, log, tan, tanh
 from sympy.integrals import Integral
-from sympy.simplify import powsimp
+from sympy.simplify import fraction, powsimp
 
 from sympy_intfactor.factors.paper.exactness import (
     Candidate,
@@ -22,6 +22,7 @@ from .primitives import (
     _expanded,
     _exponential,
     _generators,
+    _square_root,
     antiderivative,
     coefficients,
     depends_on,
@@ -68,23 +69,23 @@ def integrating_factors(equation: Equation, method: Callable) -> list[Expr]:
     return found
 
 
-def _level(R: Expr, v: Symbol) -> Expr:
+def _level(equation: Equation, R: Expr, v: Symbol) -> Expr:
     """Return a function of R that is easier to solve for ``v``: the product for a sum of logs."""
     parts = [t.as_independent(v, as_Add=False) for t in Add.make_args(R) if t.has(v)]
-    if parts and all(isinstance(g, log) and normal(c / parts[0][0]).is_Rational for c, g in parts):
-        scale = parts[0][0] / lcm(*(normal(c / parts[0][0]).q for c, _ in parts))
-        return _exponential(Add(*(term / scale for term in Add.make_args(R))), v)
-    return R
+    if not parts or any(g.func != log or c.has(*equation.variables) for c, g in parts):
+        return R
+    scale = parts[0][0] / lcm(*(normal(c / parts[0][0]).as_coeff_Mul()[0].q for c, _ in parts))
+    return _exponential(Add(*(term / scale for term in Add.make_args(R))), v)
 
 
 def _roots(e: Expr, v: Symbol) -> list[Expr]:
     """Solve a quadratic in ``v``, or invert one function of ``v``. ``solve`` has no bound."""
-    e = Mul(*(f for f in Mul.make_args(normal(e).as_numer_denom()[0]) if f.has(v)))
+    e = Mul(*(f for f in Mul.make_args(fraction(normal(e))[0]) if f.has(v)))
     if quadratic := coefficients(e, v, 2):
         c, b, a = quadratic
         if is_zero(a):
             return [normal(-c / b)] if b else []
-        root = sqrt(normal((b**2 - 4 * a * c) / (4 * a**2)))
+        root = _square_root((b**2 - 4 * a * c) / (4 * a**2))
         return [normal(-b / (2 * a)) + sign * root for sign in (-1, 1)]
     terms = [term.as_independent(v, as_Add=False) for term in _expanded(e, v)]
     functions = {g for _, g in terms} - {S.One}
@@ -108,19 +109,25 @@ def _by_first_order_hints(slope: Expr, x: Symbol, y: Symbol) -> Iterator[Expr]:
     def integral(f: Expr, limits: tuple) -> Expr:
         return antiderivative(f, limits[0]).xreplace({limits[0]: limits[-1]})
 
-    generators, parts = _generators(slope), normal(slope).as_numer_denom()
+    generators, parts = _generators(slope), fraction(normal(slope))
     terms = [t for part in parts for u in _expanded(part, x) for t in _expanded(u, y)]
-    if len(terms) * len(generators) > MAX_SLOPE_SIZE or any(g.has(x) and g.has(y) for g in generators):
+    is_mixed = any(g.has(x) and g.has(y) for g in generators)
+    if is_mixed or len(terms) * len(generators) > MAX_SLOPE_SIZE:
         return
-    func = Function(f"y{y.dummy_index}")(x)
-    top, bottom = (part.subs(y, func) for part in parts)
+    # Roots of sums get names, or separatevars would split them as if all were positive.
+    roots = (e for e in Tuple(*parts).atoms(Pow) if not (e.exp.is_Integer or e.base.is_Symbol))
+    names = {e: Function(Dummy().name)(y if e.has(y) else x) for e in roots if e.has(x, y)}
+    func = Function(Dummy().name)(x)
+    top, bottom = (part.xreplace(names).subs(y, func) for part in parts)
     problem = SingleODEProblem(bottom * func.diff(x) - top, func, x, prep=False)
-    (C,) = problem.get_numbered_constants()
+    (constant,), C = problem.get_numbered_constants(), Dummy()
     for hint in FIRST_ORDER_HINTS:
         if (solver := solver_map[hint](problem)).matches():
             (solution,) = solver.get_general_solution()
-            e = (solution.lhs - solution.rhs).xreplace({func: y})
+            e = (solution.lhs - solution.rhs).xreplace({func: y, constant: C})
             e = e.replace(Subs, lambda f, old, new: f.xreplace(dict(zip(old, new))))
+            for root, name in names.items():
+                e = e.replace(name.func, Lambda(name.args, root))
             e = e.replace(Integral, integral)
             yield -e.xreplace({C: S.Zero}) / diff(e, C)
 
@@ -132,7 +139,7 @@ def _second_integral(equation: Equation, slope: Expr, others: list[Expr]) -> Exp
         return None
     eliminated = (Add(*_expanded(R.subs(p, slope), y)) for R in others)
     for G in chain(eliminated, _by_first_order_hints(slope, x, y)):
-        G = _level(G, y)
+        G = _level(equation, G, y)
         is_mixed = any(i.function.has(x) and i.function.has(y) for i in G.atoms(Integral))
         if not is_mixed and depends_on(G, y) and is_zero(diff(G, x) + slope * diff(G, y)):
             return min(G, normal(G), key=count_ops)
@@ -149,13 +156,21 @@ def solve_by_factors(
     """
     (x, y, p), (C1, C2), (t,) = equation.variables, constants, func.args
 
+    def up_to(f: Expr, *limits: tuple) -> Expr:
+        """Write an integral by y as one up to y, so that y(x) can take its place."""
+        for v, *ends in limits:
+            u = Dummy("u") if v in (y, p) else v
+            f = Integral(f.xreplace({v: u}), (u, *ends) if ends or u == v else (u, v))
+        return f
+
     def restored(e: Expr) -> Expr:
-        return powsimp(e, combine="exp").xreplace({x: t}).subs(p, func.diff(t)).subs(y, func)
+        e = powsimp(e, combine="exp").replace(Integral, up_to)
+        return e.xreplace({x: t}).subs(p, func.diff(t)).subs(y, func)
 
     integrals = []
     for mu in factors:
         with suppress(NotImplementedError):
-            R = _level(first_integral_from(equation, mu), p)
+            R = _level(equation, first_integral_from(equation, mu), p)
             if depends_on(R, p) and is_zero(equation.total(R)):
                 integrals.append(R)
     if not integrals:
@@ -171,5 +186,6 @@ def solve_by_factors(
         roots = []
         with suppress(NotImplementedError):
             roots = _roots(G - C2, y) if explicit else []
-        solutions += [Eq(func, restored(root)) for root in roots] or [Eq(restored(G), C2)]
+        found = [Eq(func, restored(root)) for root in roots] or [Eq(restored(G), C2)]
+        solutions += [s for s in found if s.xreplace({C2: -C2}) not in solutions]
     return solutions

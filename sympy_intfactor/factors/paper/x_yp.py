@@ -182,7 +182,7 @@ def case_d(equation: Equation, Upsilon: Expr) -> Expr | None:
 def case_e(equation: Equation, Upsilon: Expr, C1: Expr) -> Expr | None:
     """Case E: Upsilon_y/Upsilon is the constant C1, and gamma_p = 0 gives q.
 
-    >>> from sympy import exp, symbols
+    >>> from sympy import S, exp, symbols
     >>> x, y, p = symbols("x y p")
     >>> equation = Equation(x, (y, p), p*(x*p + 1)*(exp(y) - 2)/(p*x**2 + p - 1))
     >>> case_e(equation, diff(equation.phi, y), S.One)
@@ -195,7 +195,7 @@ def case_e(equation: Equation, Upsilon: Expr, C1: Expr) -> Expr | None:
 def case_f(equation: Equation, Upsilon: Expr, C1: Expr) -> Expr | None:
     """Case F: as Case E, but gamma_p = 0 only fixes q'. Then gamma' + C1 q gamma = 0 gives q.
 
-    >>> from sympy import exp, symbols
+    >>> from sympy import S, exp, symbols
     >>> x, y, p = symbols("x y p")
     >>> equation = Equation(x, (y, p), 2*p**2 + p**3*(exp(2*y) - 2/x))
     >>> case_f(equation, diff(equation.phi, y), S(2))

@@ -1,26 +1,87 @@
-"""Cheb-Terrab and Roche's examples, their table of factors, and their misprints."""
+"""Cheb-Terrab and Roche's examples, their table of factors, and their misprints.
 
+Each test runs on both versions of the primitives: the package's, and that of the patch for SymPy.
+"""
+
+import runpy
 import warnings
+from types import SimpleNamespace
 
+import make_patch
 import pytest
 from oracle import a, assert_general, b, c, f, g, h, holds, is_null, j, listed, n, p, q, x, y
-from sympy import Integral, Rational, S, classify_ode, cos, dsolve, exp, sin, sqrt
+from sympy import Integral, Rational, S, cos, dsolve, exp, sin, sqrt, symbols
 
-from sympy_intfactor import ReducedOrderWarning, integrating_factors
+from sympy_intfactor import ReducedOrderWarning
 from sympy_intfactor.factors.analysis import factors_of
-from sympy_intfactor.factors.factor import is_factor
+from sympy_intfactor.factors.paper.exactness import is_integrating_factor
 from sympy_intfactor.factors.paper.x_yp import lemma_2
 from sympy_intfactor.ode.problem import Problem
 
 half = Rational(1, 2)
-HINTS = ("2nd_intfactor_x_y", "2nd_intfactor_x_yp", "2nd_intfactor_y_yp")
+METHODS = ("x_y", "x_yp", "y_yp")
 
 
-def found(phi, method):
-    """Return the case and the factor of each factor that the method finds for y'' = phi."""
-    problem = Problem.read(q - phi, y)
-    factors = factors_of(problem.equations[0], method)
-    return [(factor.case, problem.scope.restore(factor.mu)) for factor in factors]
+class InPackage:
+    lemma_2 = staticmethod(lemma_2)
+    is_integrating_factor = staticmethod(is_integrating_factor)
+    order = METHODS[1:]
+    only_reduced = frozenset({36, 37, 123, 136, 226, 235})
+
+    def equation(self, ode):
+        return Problem.read(ode, y).equations[0]
+
+    def factors(self, ode, method):
+        """Return the case and the factor of each factor that the method finds."""
+        problem = Problem.read(ode, y)
+        factors = factors_of(problem.equations[0], method)
+        return [(factor.case, problem.scope.restore(factor.mu)) for factor in factors]
+
+    def solve(self, ode, method):
+        """Return the answers, and whether they are only first integrals."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            answer = dsolve(ode, y, hint=f"2nd_intfactor_{method}")
+        return listed(answer), any(w.category is ReducedOrderWarning for w in caught)
+
+
+class InPatch:
+    order = METHODS  # SymPy's first-order hints finish more of what mu(x, y) leaves
+    only_reduced = InPackage.only_reduced | {66, 97, 134, 135}
+
+    def __init__(self, path):
+        self.module = SimpleNamespace(**runpy.run_path(path))
+        self.lemma_2 = self.module.lemma_2
+        self.is_integrating_factor = self.module.is_integrating_factor
+
+    def equation(self, ode):
+        return self.module.read_equation(ode, y)
+
+    def factors(self, ode, method):
+        equation = self.equation(ode)
+        return [
+            (found.case, found.mu.subs(zip(equation.variables, (x, y, p))))
+            for found in getattr(self.module, f"mu_{method}")(equation)
+            if isinstance(found, self.module.Candidate)
+            and self.is_integrating_factor(equation, found.mu)
+        ]
+
+    def solve(self, ode, method):
+        module, equation = self.module, self.equation(ode)
+        factors = module.integrating_factors(equation, getattr(module, f"mu_{method}"))
+        try:
+            return module.solve_by_factors(equation, factors, y, symbols("C1 C2")), False
+        except module.OnlyReducedError as error:
+            return error.reductions, True
+
+
+@pytest.fixture(scope="module", params=["package", "patch"])
+def paper(request, tmp_path_factory):
+    if request.param == "package":
+        return InPackage()
+    path = tmp_path_factory.mktemp("patch") / "intfactor.py"
+    path.write_text(make_patch.module(), encoding="utf-8")
+    return InPatch(str(path))
 
 
 def proportional(mu, other):
@@ -80,24 +141,24 @@ CASES = {
 
 
 @pytest.mark.parametrize(("method", "phi", "case", "mu"), CASES.values(), ids=CASES)
-def test_the_case_that_fires(method, phi, case, mu):
-    assert case in [name for name, ours in found(phi, method) if proportional(ours, mu)]
+def test_the_case_that_fires(paper, method, phi, case, mu):
+    assert case in [name for name, ours in paper.factors(q - phi, method) if proportional(ours, mu)]
 
 
-def test_the_second_equation_of_case_d():
+def test_the_second_equation_of_case_d(paper):
     # Here the first equation fixes q' only, so the misprinted second one is needed.
     phi = of_integral((p + x) ** 3 * exp(x) + (y + x**2 / 2) ** 2)
-    ((case, mu),) = found(phi, "x_yp")
+    ((case, mu),) = paper.factors(q - phi, "x_yp")
     assert case == "Case D"
     assert proportional(mu, (p + x) ** 2 * exp(x))
 
 
-def test_lemma_2_is_not_sufficient():
-    (equation,) = Problem.read(q - y**2 - p**3, y).equations
-    mu = lemma_2(equation, equation.jet[1])
+def test_lemma_2_is_not_sufficient(paper):
+    equation = paper.equation(q - y**2 - p**3)
+    mu = paper.lemma_2(equation, equation.jet[1])
     assert mu is not None
-    assert not is_factor(equation, mu)
-    assert "2nd_intfactor_x_yp" not in classify_ode(q - y**2 - p**3)
+    assert not paper.is_integrating_factor(equation, mu)
+    assert not paper.factors(q - y**2 - p**3, "x_yp")
 
 
 cubic = 4 * y**3 - a * y - b
@@ -138,33 +199,27 @@ APPENDIX = {
     226: (p * q - x**2 * y * p - x * y**2, p),
     235: (h(p) * q + j(y) * p + f(x), h(p)),
 }
-ONLY_REDUCED = {36, 37, 123, 136, 226, 235}
 
 
 @pytest.mark.parametrize("number", APPENDIX)
-def test_the_appendix_factor_is_found(number):
+def test_the_appendix_factor_is_found(paper, number):
     ode, mu = APPENDIX[number]
-    explicit = q + ode.subs(q, 0) / ode.diff(q)
-    ours = [m for way in ("x_yp", "y_yp") for m in integrating_factors(explicit, y, method=way)]
-    assert any(proportional(m, mu) for m in ours)
+    assert any(proportional(m, mu) for way in METHODS[1:] for _, m in paper.factors(ode, way))
 
 
 @pytest.mark.parametrize("number", APPENDIX)
-def test_table_2(number):
+def test_table_2(paper, number):
     ode = APPENDIX[number][0]
-    hint = "2nd_intfactor_" + ("x_yp" if integrating_factors(ode, y, method="x_yp") else "y_yp")
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        answer = dsolve(ode, y, hint=hint)
-    reduced = any(w.category is ReducedOrderWarning for w in caught)
-    assert reduced == (number in ONLY_REDUCED)
-    assert all(branch.has(p) == reduced and holds(ode, branch) for branch in listed(answer))
+    answers, reduced = paper.solve(ode, next(way for way in paper.order if paper.factors(ode, way)))
+    assert reduced == (number in paper.only_reduced)
+    assert answers
+    assert all(branch.has(p) == reduced and holds(ode, branch) for branch in answers)
 
 
-def test_two_factors_of_case_b_give_the_solution():
+def test_two_factors_of_case_b_give_the_solution(paper):
     ode = y * q + p**2 + x * y * p + y**2 / 2
-    assert len(integrating_factors(ode, method="x_y")) == 2
-    assert_general(ode, dsolve(ode, hint="2nd_intfactor_x_y"), explicit=True)
+    assert len(paper.factors(ode, "x_y")) == 2
+    assert_general(ode, paper.solve(ode, "x_y")[0], explicit=True)
 
 
 @pytest.mark.parametrize(
@@ -180,7 +235,5 @@ def test_two_factors_of_case_b_give_the_solution():
     ],
     ids=str,
 )
-def test_near_misses_do_not_match(ode):
-    for hint in HINTS:
-        with pytest.raises(ValueError, match="does not match hint"):
-            dsolve(ode, y, hint=hint)
+def test_near_misses_do_not_match(paper, ode):
+    assert not any(paper.factors(ode, method) for method in METHODS)
