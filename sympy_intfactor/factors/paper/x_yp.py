@@ -15,10 +15,10 @@ from sympy.functions import exp
 from ...ode.equation import Equation
 from .exactness import Candidate, NoFactor, is_integrating_factor
 from .primitives import (
+    antiderivative,
     depends_on,
     diff,
     exp_integral,
-    integrate,
     is_zero,
     linear_solutions,
     normal,
@@ -176,13 +176,13 @@ def case_d(equation: Equation, Upsilon: Expr) -> Expr | None:
         return None
     # There is a family of factors, and any solution of q' + a q + b = 0 gives one.
     weight = exp_integral(a, x)
-    return _numerator(equation, (1 if b == 0 else -integrate(b * weight, x)) / weight)
+    return _numerator(equation, (1 if b == 0 else -antiderivative(b * weight, x)) / weight)
 
 
 def case_e(equation: Equation, Upsilon: Expr, C1: Expr) -> Expr | None:
     """Case E: Upsilon_y/Upsilon is the constant C1, and gamma_p = 0 gives q.
 
-    >>> from sympy import exp, symbols
+    >>> from sympy import S, exp, symbols
     >>> x, y, p = symbols("x y p")
     >>> equation = Equation(x, (y, p), p*(x*p + 1)*(exp(y) - 2)/(p*x**2 + p - 1))
     >>> case_e(equation, diff(equation.phi, y), S.One)
@@ -195,7 +195,7 @@ def case_e(equation: Equation, Upsilon: Expr, C1: Expr) -> Expr | None:
 def case_f(equation: Equation, Upsilon: Expr, C1: Expr) -> Expr | None:
     """Case F: as Case E, but gamma_p = 0 only fixes q'. Then gamma' + C1 q gamma = 0 gives q.
 
-    >>> from sympy import exp, symbols
+    >>> from sympy import S, exp, symbols
     >>> x, y, p = symbols("x y p")
     >>> equation = Equation(x, (y, p), 2*p**2 + p**3*(exp(2*y) - 2/x))
     >>> case_f(equation, diff(equation.phi, y), S(2))
