@@ -84,7 +84,7 @@ SYMMETRY_DEGREE = 4  # Covers the projective group, and its images under y -> y 
 SYMMETRIES_TRIED = 3  # They come simplest first, and later ones have harder invariants.
 ANSATZ_FUNCTIONS = 3  # Each function of the equation adds a block of unknowns.
 SHORT_INVERSE_NODES = 12  # Of two ways to invert an invariant, a longer one is the second choice.
-LIFTED_NODES = 150  # A longer equation for a new unknown is no simpler than the old one.
+LIFTED_NODES = 120  # An equation for a new unknown that is longer by more is no simpler.
 DIFFERENTIATED_NODES = 200  # The derivative of a longer equation outgrows the normal form.
 
 # Finishing.

@@ -76,7 +76,7 @@ def _lifts(equation: Equation) -> list[Lift]:
         )
         names = {w: y, slope: p}
         phi = normal(curvature.xreplace({y: back}).xreplace(names))
-        if size(phi) > LIFTED_NODES:
+        if size(phi) > size(equation.phi) + LIFTED_NODES:
             continue
         state = u, (rate[0] + rate[1] * y).xreplace({w: u})
         found.append(Lift(Equation(x, equation.jet, phi), state, back.xreplace(names)))
