@@ -90,7 +90,7 @@ class _Jacobi(EllipticFunction):
 class jacobi_sn(_Jacobi):
     """Jacobi's elliptic sine sn(z | m), with the parameter m = k**2.
 
-    It solves y'**2 = (1 - y**2) (1 - m y**2), with y(0) = 0 and y'(0) = 1.
+    It solves ``y'**2 = (1 - y**2)*(1 - m*y**2)``, with y(0) = 0 and y'(0) = 1.
 
     >>> from sympy import S, symbols
     >>> from sympy_intfactor import jacobi_sn
@@ -256,7 +256,7 @@ class _Weierstrass(EllipticFunction):
 class weierstrass_p(_Weierstrass):
     """Weierstrass's function p(z; g2, g3), with the invariants g2 and g3.
 
-    It solves y'**2 = 4 y**3 - g2 y - g3, and has a double pole at z = 0.
+    It solves ``y'**2 = 4*y**3 - g2*y - g3``, and has a double pole at z = 0.
 
     >>> from sympy import symbols
     >>> from sympy_intfactor import weierstrass_p
