@@ -7,7 +7,23 @@ from fractions import Fraction
 from itertools import chain, permutations
 
 from sympy.core import Add, Expr, Mul, Pow, Rational, S, Symbol
-from sympy.functions import cos, cosh, cot, coth, exp, log, sin, sinh, tan, tanh
+from sympy.functions import (
+    acos,
+    acosh,
+    asin,
+    asinh,
+    cos,
+    cosh,
+    cot,
+    coth,
+    exp,
+    log,
+    sin,
+    sinh,
+    sqrt,
+    tan,
+    tanh,
+)
 from sympy.polys.rings import PolyElement
 from sympy.simplify.powsimp import powsimp
 
@@ -108,9 +124,16 @@ def at(e: Expr, values: dict[Symbol, Expr]) -> Expr | None:
     """Substitute into a normal form; None at a pole."""
     value = e.xreplace(values)
     try:
-        return normal(value) if is_finite(value) else None
+        return normal(small_arcs(value)) if is_finite(value) else None
     except TooHard:
         return None
+
+
+def small_arcs(e: Expr) -> Expr:
+    """Write acos and acosh of a number next to 1 by their sines, as SymPy takes them for zero."""
+    arcs = (n for n in nodes(e) if isinstance(n, (acos, acosh)) and n.is_number and n.is_zero)
+    by_sines = {acos: lambda c: asin(sqrt(1 - c**2)), acosh: lambda c: asinh(sqrt(c**2 - 1))}
+    return e.xreplace({n: by_sines[n.func](n.args[0]) for n in arcs})
 
 
 def radicals(e: Expr, *variables: Symbol) -> list[Expr]:
@@ -256,5 +279,5 @@ def value_at(e: Expr, start: Mapping[Symbol, Expr]) -> Expr | None:
     value = at(e, start)
     if value is None:
         return at(normal(e), start)
-    given = e.xreplace(start)
+    given = small_arcs(e.xreplace(start))
     return given if 2 * size(given) < size(value) and not value.has(Known) else value

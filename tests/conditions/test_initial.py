@@ -1,5 +1,5 @@
 import pytest
-from oracle import Y, a, assert_follows, at, b, is_null, listed, p, q, start, x, y
+from oracle import Y, a, assert_follows, assert_tracks, at, b, is_null, listed, p, q, start, x, y
 from sympy import (
     Eq,
     Integral,
@@ -184,3 +184,16 @@ def test_a_reduction_has_its_constant_fixed():
 def test_bad_conditions(ics):
     with pytest.raises(ValueError, match="condition"):
         dsolve(q - y**2, ics=ics)
+
+
+@pytest.mark.parametrize(
+    ("ode", "data"),
+    [
+        (y * q - p**2 - 1, [2, Rational(1, 1000)]),
+        (y * q - p**2 - 1, [2.2, 1e-9]),
+        (q + y + y**2, [1e-5, 2e-5]),
+    ],
+    ids=str,
+)
+def test_a_start_next_to_a_turning_point_stays_explicit(ode, data):
+    assert assert_tracks(ode, dsolve(ode, ics=start(*data)), data, points=5) == 10

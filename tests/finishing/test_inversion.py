@@ -107,6 +107,13 @@ def test_one_formula_for_every_regime(ode, data):
         assert assert_tracks(ode, answer, data, parameters={w: value}, points=5) == 10
 
 
+def test_a_pendulum_whose_force_has_no_known_sign():
+    ode = q + b * sin(y)
+    answer = dsolve(ode, ics=start(a, 0))
+    for values in ({a: 1, b: 2}, {a: half, b: -1}, {a: 8, b: -3}):
+        assert assert_tracks(ode, answer, [a, 0], parameters=values, points=5) == 10
+
+
 @pytest.mark.parametrize("options", [{"simplify": False}, {"hint": "2nd_intfactor_y_yp_Integral"}])
 def test_the_quadrature_can_be_kept(options):
     answer = dsolve(q + sin(y), **options)

@@ -15,7 +15,15 @@ from sympy.functions import acos, acosh, asin, asinh, atan, cos, cosh, sin, sinh
 from ...algebra.calculus import diff, fresh, has, size, split, symbols_of
 from ...algebra.evaluation import Probe
 from ...algebra.field import normal
-from ...algebra.forms import coefficients, collected, factors, simplest, square_root, value_at
+from ...algebra.forms import (
+    coefficients,
+    collected,
+    factors,
+    simplest,
+    small_arcs,
+    square_root,
+    value_at,
+)
 from ...algebra.isolation import linear_terms
 from ...algebra.known import Known, held
 from ...algebra.probes import is_zero
@@ -48,8 +56,11 @@ def particular_inverses(
     if u0 is None or speed is None:
         return
     if pendulum := as_pendulum(square, u):
-        theta = _swing(pendulum.k * u0 + pendulum.phase, pendulum.k * speed, pendulum.w2, z)
-        yield from solved_for(inner, (theta - pendulum.phase) / pendulum.k, equation.y)
+        k, phase, w2 = pendulum.k, pendulum.phase, pendulum.w2
+        thetas = [_swing(k * u0 + phase, k * speed, w2, z)]
+        thetas += [_released(k * u0 + phase, w2, z)] if speed == 0 else []
+        for theta in thetas:
+            yield from solved_for(inner, (theta - phase) / k, equation.y)
         return
     for forth, back, quartic in islice(substitutions_to_quartic(square, u), SUBSTITUTIONS_INVERTED):
         t0, slope = (value_at(e, {u: u0}) for e in (forth, normal(diff(forth, u))))
@@ -123,6 +134,13 @@ def _swing(theta: Expr, speed: Expr, w2: Expr, z: Expr) -> Expr:
     return well + 2 * (amplitude + atan(tan(theta / 2) * dn) + wobble)
 
 
+def _released(theta: Expr, w2: Expr, z: Expr) -> Expr:
+    """Swing from rest, for either sign of w2: a quarter of the way gone is below a right angle."""
+    s, c = sin(theta / 2), cos(theta / 2)
+    _, cn, dn = _functions(_root(w2), z, s**2)
+    return theta + 4 * atan(sin(theta) * (cn - 1) / (2 * (dn + s**2 * cn + c**2)))
+
+
 def _motion(quartic: Quartic, t0: Expr, v0: Expr, z: Expr) -> Expr:
     """Solve t'**2 = quartic(t) from t0, with the speed v0."""
     centre = quartic.centre()
@@ -191,7 +209,7 @@ def _lattice(g2: Expr, g3: Expr) -> tuple[Expr, Expr, Expr, bool] | None:
     if root is None and symbols_of(Tuple(g2, g3)):
         return None
     if root is None and all_real:  # Viete
-        radius, angle = _root(g2), acos(_short(3 * sqrt(3) * g3 / _root(g2**3))) / 3
+        radius, angle = _root(g2), small_arcs(acos(_short(3 * sqrt(3) * g3 / _root(g2**3)))) / 3
         height = sin(angle + S.Pi / 3)
         low = -radius * cos(angle - S.Pi / 3) / sqrt(3)
         return held(low), held(radius * height), held(sin(angle) / height), True
@@ -215,7 +233,7 @@ def _hyperbolic_lattice(g2: Expr, g3: Expr) -> tuple[Expr, Expr, Expr, bool]:
     sign, sense = (-1 if _is_negative(g) else 1 for g in (g2, g3))
     function, inverse = (cosh, acosh) if sign == 1 else (sinh, asinh)
     radius = _root(sign * g2)
-    angle = inverse(_short(3 * sqrt(3) * sense * g3 / radius**3)) / 3
+    angle = small_arcs(inverse(_short(3 * sqrt(3) * sense * g3 / radius**3))) / 3
     height, spread = sense * function(angle), sqrt(2 * cosh(2 * angle) + sign)
     m = S.Half - sqrt(3) * height / (2 * spread)
     return held(radius * height / sqrt(3)), held(radius * spread / 2), held(m), False
