@@ -19,6 +19,9 @@ INPUT_ORDER = 8
 SIMPLE_DENOMINATOR = 1000  # Nobody types a fraction with a larger one as a float.
 ROOT_INDEX = 100  # A finer exponent is a parameter: its root would be a generator of high degree.
 
+# Caches.
+REMEMBERED_NODES = 10_000  # With SymPy's 1000, a long derivative pushes out its own first nodes.
+
 # Probes.
 PROBE_BITS = 200  # 60 digits: a sum may lose three quarters of them before it counts as zero
 MOST_PROBE_BITS = 6000  # Past this, one function value takes milliseconds.

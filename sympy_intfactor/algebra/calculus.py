@@ -12,15 +12,17 @@ from operator import is_
 from typing import Any
 
 from sympy.core import Add, Basic, Expr, Function, Integer, Mul, Pow, S, Symbol
-from sympy.core.cache import cacheit
 from sympy.core.function import ArgumentIndexError, Derivative
 from sympy.functions import log
 from sympy.integrals.integrals import Integral
 from sympy.utilities.iterables import numbered_symbols
 
 from ..limits import TooHard
+from .memo import per_node
 
 _CANONICAL = cmp_to_key(Basic.compare)  # The order in which SymPy keeps factors.
+_NO_SYMBOLS = frozenset[Symbol]()
+_NOT_FINITE = S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity
 
 
 class Arbitrary(Function):
@@ -70,7 +72,9 @@ def over(a: Expr, b: Expr) -> Expr:
     return times(a, _power(b, S.NegativeOne))
 
 
+@per_node
 def _power(base: Expr, n: Expr) -> Expr:
+    """Equal powers are one object, so SymPy asks about its sign and size only once."""
     if n is S.One or base is S.One:
         return base
     power = Expr.__new__(Pow, base, n)  # Even Pow(evaluate=False) takes ten times as long.
@@ -101,8 +105,8 @@ def substituted(e: Expr, values: Mapping[Any, Expr]) -> Expr:
 def product_of(number: Expr, powers: Sequence[tuple[Expr, Any]]) -> Expr:
     """Return what ``Mul`` would make of these powers, without its search if none can combine."""
     bases = {base for base, _ in powers}
-    is_plain = all(b.is_Symbol or isinstance(b, Arbitrary) or _is_plain_sum(b) for b in bases)
-    if not (is_plain and number and len(bases) == len(powers) and _are_whole(powers)):
+    are_plain = all(map(is_plain, bases)) and all(isinstance(k, int) for _, k in powers)
+    if not (are_plain and number and len(bases) == len(powers)):
         return Mul(number, *(base**k for base, k in powers))
     factors = sorted((_power(base, Integer(k)) for base, k in powers), key=_CANONICAL)
     if len(factors) == 1 and factors[0].is_Add:
@@ -110,12 +114,15 @@ def product_of(number: Expr, powers: Sequence[tuple[Expr, Any]]) -> Expr:
     return times(number, *factors)
 
 
-def _are_whole(powers: Sequence[tuple[Expr, Any]]) -> bool:
-    return all(isinstance(k, int) for _, k in powers)
+def sum_of(terms: Sequence[Expr]) -> Expr:
+    """Return what ``Add`` would make of terms of which no two are alike."""
+    numbers = [t for t in terms if t.is_Number]
+    return plus(*numbers, *sorted((t for t in terms if not t.is_Number), key=_CANONICAL))
 
 
-def _is_plain_sum(e: Expr) -> bool:
-    return e.is_Add and bool(symbols_of(e))
+def is_plain(e: Expr) -> bool:
+    """Tell whether the whole powers of ``e`` stay as they are written."""
+    return e.is_Symbol or isinstance(e, Arbitrary) or (e.is_Add and bool(symbols_of(e)))
 
 
 class Lazy(Add):
@@ -181,15 +188,16 @@ def diff(e: Expr, *variables: Symbol) -> Expr:
     return e
 
 
-@cacheit
+@per_node
 def _diff(e: Expr, v: Symbol) -> Expr:
     if e.is_Symbol:
         return S.One
     args = e.args
     if e.is_Add:
-        return plus(*(diff(a, v) for a in args))
+        return plus(*[_diff(a, v) for a in args if v in symbols_of(a)])
     if e.is_Mul:
-        return plus(*(times(diff(a, v), *args[:i], *args[i + 1 :]) for i, a in enumerate(args)))
+        slopes = ((i, _diff(a, v)) for i, a in enumerate(args) if v in symbols_of(a))
+        return plus(*[times(slope, *args[:i], *args[i + 1 :]) for i, slope in slopes])
     if e.is_Pow:
         base, n = args
         if n.is_Integer:
@@ -229,7 +237,7 @@ def _leibniz_rule(e: Integral, v: Symbol) -> Expr:
     return plus(*terms)
 
 
-@cacheit
+@per_node
 def symbols_of(e: Basic) -> frozenset[Symbol]:
     """Return the free symbols, visiting shared subexpressions once."""
     if e.is_Symbol:
@@ -237,14 +245,18 @@ def symbols_of(e: Basic) -> frozenset[Symbol]:
     if isinstance(e, Integral):
         f, u, ends = outer_integral(e)
         return (symbols_of(f) - {u}).union(*map(symbols_of, ends))
-    return frozenset().union(*map(symbols_of, e.args))
+    found = _NO_SYMBOLS
+    for symbols in map(symbols_of, e.args):
+        if not symbols <= found:  # Most nodes can share the set of a part.
+            found = symbols if found <= symbols else found | symbols
+    return found
 
 
 def has(e: Basic, *variables: Symbol) -> bool:
     return not symbols_of(e).isdisjoint(variables)
 
 
-@cacheit
+@per_node
 def size(e: Basic) -> int:
     """Count the nodes of the expression tree."""
     return 1 + sum(map(size, e.args))
@@ -284,5 +296,6 @@ def split(e: Expr, *variables: Symbol, kind: Any = Mul) -> tuple[Expr, Expr]:
     )
 
 
+@per_node
 def is_finite(e: Basic) -> bool:
-    return not e.has(S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity)
+    return all(map(is_finite, e.args)) if e.args else all(e is not z for z in _NOT_FINITE)

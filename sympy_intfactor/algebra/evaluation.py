@@ -10,11 +10,12 @@ import threading
 from collections.abc import Mapping
 from functools import lru_cache, partial, reduce
 from hashlib import blake2b
-from operator import mul
+from itertools import compress
+from operator import add, mul
 from typing import Any
 
 from mpmath.ctx_mp import MPContext
-from mpmath.libmp import NoConvergence, from_man_exp, from_rational, mpf_pow_int
+from mpmath.libmp import NoConvergence, from_man_exp, from_rational, mpf_pow_int, normalize
 from sympy.core import Basic, Expr, Float, S, Symbol
 from sympy.functions import airyaiprime, airybiprime, hyper
 from sympy.integrals.integrals import Integral
@@ -131,9 +132,8 @@ class Point:
         """Return this point with other values for some symbols."""
         values = {v: context().convert(value) for v, value in values.items()}
         point = type(self)(self.index, self.signed, {**self.given, **values}, self.bits)
-        point.known.update(
-            (e, a) for e, a in self.known.items() if symbols_of(e).isdisjoint(values)
-        )
+        stays = map(frozenset(values).isdisjoint, map(symbols_of, self.known))
+        point.known.update(compress(self.known.items(), stays))
         point.spread = self.spread
         point.real = context().mpc not in map(type, point.known.values())
         return point
@@ -180,9 +180,9 @@ class Point:
     def _compute(self, e: Any) -> Any:
         mp = self.mp
         if e.is_Mul:
-            return self._product([self._value(a) for a in e.args])
+            return self._product([*map(self._value, e.args)])
         if e.is_Add:
-            return self._sum([self._value(a) for a in e.args])
+            return self._sum([*map(self._value, e.args)])
         if e.is_Symbol:
             return self._symbol(e)
         if e.is_Rational:
@@ -229,14 +229,14 @@ class Point:
                 return reduce(mul, factors)
             sign, mantissa, exponent = sign ^ s, mantissa * m, exponent + k
         return self.mp.make_mpf(
-            from_man_exp(-mantissa if sign else mantissa, exponent, self.bits, "n")
+            normalize(sign, mantissa, exponent, mantissa.bit_length(), self.bits, "n")
         )
 
     def _sum(self, terms: list[Any]) -> Any:
         mp, parts = self.mp, [getattr(t, "_mpf_", _NOT_REAL) for t in terms]
-        if all(part[1] for part in parts):
-            lowest = min([part[2] for part in parts])
-            sizes = [k + n for _, _, k, n in parts]
+        _, mantissas, exponents, lengths = zip(*parts)
+        if all(mantissas):
+            lowest, sizes = min(exponents), [*map(add, exponents, lengths)]
             if max(sizes) - lowest < MOST_PROBE_BITS:
                 exact = sum([(-m if s else m) << k - lowest for s, m, k, _ in parts])
                 total = mp.make_mpf(from_man_exp(exact, lowest, self.bits, "n"))
@@ -246,8 +246,9 @@ class Point:
             total, sizes = mp.fsum(terms), [mp.mag(t) for t in terms if t]
         if not sizes:
             return total
-        self.spread = max(self.spread, max(sizes) - min(sizes))
-        return total if mp.mag(total) > max(sizes) - self.bits * 3 // 4 else mp.zero
+        largest = max(sizes)
+        self.spread = max(self.spread, largest - min(sizes))
+        return total if mp.mag(total) > largest - self.bits * 3 // 4 else mp.zero
 
     def _widen(self, name: str, argument: Any) -> Any:
         """Count what a function hides: cos(t) is 1 - t**2/2, and tanh(t) is 1 - 2*exp(-2*t)."""

@@ -9,7 +9,7 @@ from __future__ import annotations
 from bisect import insort
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import compress
 from math import gcd, lcm, prod
 from operator import mul
@@ -49,9 +49,14 @@ def _ring(count: int) -> PolyRing:
     return PolyRing([f"g{i}" for i in range(max(count, 1))], ZZ)
 
 
+@lru_cache(maxsize=64)
+def _far_point(count: int) -> tuple[int, ...]:
+    return tuple(pow(48271, i + 2, 2**31 - 1) for i in range(count))
+
+
 @lru_cache(maxsize=4096)
 def _monomial_height(m: Monomial) -> int:
-    return prod(pow(48271, i + 2, 2**31 - 1) ** k for i, k in enumerate(m) if k)
+    return prod(map(pow, compress(_far_point(len(m)), m), filter(None, m)))
 
 
 def _height(f: PolyElement) -> int:
@@ -168,6 +173,7 @@ class Fractions:
         self.gens: tuple[PolyElement, ...] = self.ring.gens
         # index -> (n, f) says that the n-th power of that generator is f
         self.relations: dict[int, tuple[int, Factored]] = {}
+        self._expansions: dict[tuple[PolyElement, ...], PolyElement] = {}
         self.zero, self.one = self.number(0), self.number(1)
 
     def multiply(self, a: PolyElement, b: PolyElement) -> PolyElement:
@@ -189,10 +195,11 @@ class Fractions:
         if not f:
             return self.zero
         unit = gcd(*f.values()) * (1 if f[max(f)] > 0 else -1)
-        lowest = tuple(map(min, zip(*f)))
+        lowest = tuple(map(min, *f)) if len(f) > 1 else next(iter(f))
         factors = {self.gens[i]: k for i, k in enumerate(lowest) if k}
         if len(f) > 1:
-            f = f.new([(self.ring.monomial_ldiv(m, lowest), c // unit) for m, c in f.items()])
+            if factors or unit != 1:
+                f = f.new([(self.ring.monomial_ldiv(m, lowest), c // unit) for m, c in f.items()])
             for divisor in divisors:
                 while len(divisor) > 1 and len(f) > 1 and (rest := _quotient(f, divisor)):
                     f, factors[divisor] = rest, factors.get(divisor, 0) + 1
@@ -262,11 +269,16 @@ class Fractions:
         for g, k in powers:
             if len(g) == 1:
                 monomial = ring.monomial_mulpow(monomial, next(iter(g)), k)
-        f = ring.dtype({monomial: ZZ.dtype(number)})
-        for g, k in powers:
-            for _ in range(k if len(g) > 1 else 0):
-                f = self.multiply(f, g)
-        return self._reduce(f)
+        sums = tuple(g for g, k in powers if len(g) > 1 for _ in range(k))
+        return self._reduce(self._expansion(sums).mul_term((monomial, ZZ.dtype(number))))
+
+    def _expansion(self, factors: tuple[PolyElement, ...]) -> PolyElement:
+        """The terms of many sums lack the same part of their common denominator."""
+        if len(factors) < 2:
+            return factors[0] if factors else self.ring.one
+        if factors not in self._expansions:
+            self._expansions[factors] = reduce(self.multiply, factors)
+        return self._expansions[factors]
 
     def _reduce(self, f: PolyElement) -> PolyElement:
         for index, (n, base) in self.relations.items():

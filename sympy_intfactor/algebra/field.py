@@ -43,9 +43,10 @@ from ..limits import (
     ROOT_INDEX,
     TooHard,
 )
-from .calculus import has, is_finite, outer_integral, product_of, size
+from .calculus import has, is_finite, is_plain, outer_integral, product_of, size, sum_of
 from .factored import ONE, Factored, Fractions
 from .known import Known
+from .memo import per_node
 
 # Each function is a product of these powers of the sine and of the cosine.
 _CIRCULAR = {sin: (1, 0), cos: (0, 1), tan: (1, -1), cot: (-1, 1), sec: (0, -1), csc: (-1, 0)}
@@ -320,8 +321,9 @@ class Field(Fractions):
 
     def polynomial_expr(self, f: PolyElement) -> Expr:
         gens = {i: self.generator_expr(i) for i, d in enumerate(f.degrees()) if d > 0}
-        powers = ([(g, m[i]) for i, g in gens.items() if m[i]] for m in f)
-        return Add(*map(product_of, map(Integer, map(int, f.values())), powers))
+        terms = [_term(int(c), *[(g, m[i]) for i, g in gens.items() if m[i]]) for m, c in f.items()]
+        are_unlike = all(is_plain(g) and not g.is_Add for g in gens.values())
+        return sum_of(terms) if are_unlike else Add(*terms)
 
     def expr(self, value: Factored) -> Expr:
         """Convert back, as a product."""
@@ -357,7 +359,12 @@ class Field(Fractions):
         return product_of(_rational(unit), out)
 
 
-@cacheit
+@per_node
+def _term(coefficient: int, *powers: tuple[Expr, int]) -> Expr:
+    return product_of(Integer(coefficient), powers)
+
+
+@per_node
 def _kernel_order(kernel: Expr) -> tuple[Any, ...]:
     return (1, kernel.name) if kernel.is_Symbol else (0, default_sort_key(kernel))
 

@@ -8,17 +8,17 @@ from math import log2
 from typing import Any
 
 from sympy.core import Add, Basic, Expr, Rational, S, Symbol
-from sympy.core.cache import cacheit
 
 from ..limits import MOST_LANDMARKS, TAME_SCALE
 from .calculus import nodes, split, symbols_of
 from .evaluation import NoValue, Point, Probe, digest
+from .memo import per_node
 
 # A symbol, a value of it, and the distance from there over which something happens.
 Landmark = tuple[Symbol, Rational, Rational]
 
 
-@cacheit
+@per_node
 def landmarks(e: Basic) -> frozenset[Landmark]:
     """Return those that ordinary probes would miss: 10 for tanh(10*x - 100) or sqrt(x - 10)."""
     found = frozenset().union(*map(landmarks, e.args))

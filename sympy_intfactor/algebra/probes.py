@@ -24,12 +24,13 @@ from .calculus import Arbitrary, diff, has, plus, times
 from .evaluation import NoValue, Point, Probe, digest
 from .field import normal
 from .landmarks import landmark_points, landmarks
+from .memo import per_node
 
 PRIME = 2**61 - 1
 _MEROMORPHIC = exp, TrigonometricFunction, HyperbolicFunction, Arbitrary
 
 
-@cacheit
+@per_node
 def _residue(e: Basic) -> tuple[int, bool]:
     """Evaluate modulo PRIME, with each function value as an independent unknown.
 
@@ -57,7 +58,7 @@ def points(signed: bool, count: int = PROBE_POINTS) -> Iterator[Point]:
     return (Probe(index, signed) for index in range(count))
 
 
-@cacheit
+@per_node
 def _has_branches(e: Basic) -> bool:
     """Tell whether ``e`` can be zero on one side of a cut only. Otherwise one probe is enough."""
     if e.is_Pow and not e.exp.is_Integer:

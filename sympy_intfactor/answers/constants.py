@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import product
 
 from sympy.core import Add, Expr, Mul, S, Tuple
@@ -153,17 +154,21 @@ def _same_family(a: Relation, b: Relation) -> bool:
         for c in constants
     ]
     samples = [Probe(index, signed=index > 1) for index in range(4)]
-
-    def agree(point: Point, image: Sequence[Expr], sign: int) -> bool | None:
-        try:
-            other = substituted(second, dict(zip(constants, image)))
-            return point.annuls(minus(first, times(S(sign), other)))
-        except NoValue:
-            return None
-
+    others = (substituted(second, dict(zip(constants, image))) for image in product(*images))
+    signs = (S.One,) if a.lhs.is_Symbol else (S.One, S.NegativeOne)
     return a == b or any(
-        all(agree(point, image, sign) is not False for point in samples)
-        and any(agree(point, image, sign) for point in samples)
-        for image in product(*images)
-        for sign in ((1,) if a.lhs.is_Symbol else (1, -1))
+        _is_annulled(minus(first, times(sign, other)), samples)
+        for other in others
+        for sign in signs
     )
+
+
+def _is_annulled(e: Expr, samples: Sequence[Point]) -> bool:
+    """Tell whether ``e`` has a value at some of ``samples``, and is zero at all those."""
+    has_value = False
+    for point in samples:
+        with suppress(NoValue):
+            if not point.annuls(e):
+                return False
+            has_value = True
+    return has_value

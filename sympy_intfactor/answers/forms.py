@@ -19,12 +19,13 @@ from ..algebra.forms import (
     power,
 )
 from ..algebra.isolation import linear_terms
+from ..algebra.memo import per_node
 from ..integration.substitution import kernels_of
 from ..limits import HALF_ANGLE_BONUS, POLISHED_NODES
 from ..ode.symbols import constants_in, variables_of
 
 
-@cacheit
+@per_node
 def cost(e: Expr) -> int:
     """Measure length, with more weight on constants, on what is done to them, and on I."""
     if e.is_Atom:

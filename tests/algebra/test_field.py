@@ -3,8 +3,9 @@ import random
 import pytest
 from oracle import a, is_null, x
 from sympy import Rational, Symbol, cos, cosh, exp, log, sin, sinh, sqrt, tan
+from sympy.core.cache import clear_cache
 
-from sympy_intfactor.algebra.calculus import diff
+from sympy_intfactor.algebra.calculus import diff, evaluated, size
 from sympy_intfactor.algebra.field import normal
 from sympy_intfactor.algebra.probes import vanishes
 
@@ -36,6 +37,20 @@ def test_normal_forms_and_derivatives_keep_the_value(seed):
     e = random_expression(random.Random(seed), 2)
     assert is_null(normal(e) - e)
     assert is_null(normal(diff(e, x)) - e.diff(x))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_normal_form_is_what_sympy_itself_would_build(seed):
+    rng = random.Random(seed)
+    monomials = (x ** rng.randrange(3) * z ** rng.randrange(3) * a**k for k in (0, 0, 0, 1, 2))
+    form = normal(sum(rng.randint(-9, 9) * m for m in monomials) / (x + z + 1) + 1)
+    assert form == evaluated(form)
+
+
+def test_sympy_clears_our_caches_too():
+    size(x + z)
+    clear_cache()
+    assert size.cache_info().currsize == 0
 
 
 @pytest.mark.parametrize(
