@@ -66,6 +66,7 @@ SCAN_RANGE = (1 / 16, 1e5)  # The first step of the unknown, and its last value.
 SCAN_GROWTH = 1.3  # From one value to the next; a fold between two is searched for.
 SCAN_SPLITS = 6  # An interval is halved until its shots turn equally often, at most so many times.
 BRACKET_STEPS = 40  # Halvings that it may take to get clear of a blow-up, or into a narrow fold.
+SECANTS_FROM_ZERO = 3  # The first finds the size of a tiny root, and the others its digits.
 ROOT_AGREEMENT = 1e-8  # Two roots are one, and a residual is none, below this.
 MOST_ROOTS = 4  # Where there are more, the simplest few come with a warning.
 RECOGNISED_HEIGHT = 200  # A root has 12 digits, which cannot single out larger coefficients.

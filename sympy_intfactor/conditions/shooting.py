@@ -22,6 +22,7 @@ from ..limits import (
     SCAN_GROWTH,
     SCAN_RANGE,
     SCAN_SPLITS,
+    SECANTS_FROM_ZERO,
     TAME_SCALE,
 )
 
@@ -139,5 +140,16 @@ def _polished(aim: Aim, a: Shot, b: Shot) -> Iterator[float]:
     with suppress(*NO_FLOAT):
         bracket = [end / unit for end in ends]
         root = fp.findroot(miss, bracket, solver="anderson", tol=FINE_ACCURACY[1], verify=False)
+        if abs(root) < 1 / TAME_SCALE:
+            root = min(root, *_secants(miss, max(bracket, key=abs)), key=lambda t: abs(miss(t)))
         if abs(miss(root)) < ROOT_AGREEMENT:
             yield root * unit
+
+
+def _secants(miss: Callable[[float], float], t: float) -> Iterator[float]:
+    """A bracket leaves few digits to a root far smaller than itself. Lines from zero keep them."""
+    yield t
+    for _ in range(SECANTS_FROM_ZERO):
+        if not (rise := miss(t) - miss(0.0)):
+            return
+        yield (t := -t * miss(0.0) / rise)

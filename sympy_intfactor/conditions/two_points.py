@@ -285,11 +285,13 @@ def _guesses(root: float, scale: float) -> Iterator[Expr]:
     forms += [(fp.exp(root), log)] if abs(root) < TAME_SCALE else []
     mp = context()
     for degree, (number, back) in product((1, 2), forms):
+        # By Cauchy's bound, a polynomial of that height has no other roots.
+        if not 1 / (RECOGNISED_HEIGHT + 1) < abs(number) < RECOGNISED_HEIGHT + 1:
+            continue
         with mp.workprec(sys.float_info.mant_dig):
-            found = number and mp.findpoly(
-                number, degree, maxcoeff=RECOGNISED_HEIGHT, tol=ROUNDING * TAME_SCALE**2
-            )
-        polynomial = Add(*(int(c) * z**k for k, c in enumerate(reversed(found or ()))))
+            powers = [number**k for k in range(degree + 1)]
+            found = mp.pslq(powers, maxcoeff=RECOGNISED_HEIGHT, tol=ROUNDING * TAME_SCALE**2)
+        polynomial = Add(*(int(c) * z**k for k, c in enumerate(found or ())))
         for guess in map(back, isolate(polynomial, S.Zero, z)):
             if guess.is_real and abs(float(guess) - root) <= ROOT_AGREEMENT * abs(root):
                 yield guess
