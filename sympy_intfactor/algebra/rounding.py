@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -75,19 +75,26 @@ def with_floats(e: Any, digits: int) -> Basic:
 def carrying_digits(e: Expr, digits: int, samples: Sequence[Mapping[Symbol, Expr]]) -> int:
     """Return the digits that keep ``e`` right at the first sample, and its change to the others."""
 
-    def values(form: Expr, bits: int) -> list[Any]:
+    def values(form: Expr, bits: int, places: Iterable[Mapping[Symbol, Expr]]) -> list[Any]:
         point = Probe(0, bits=bits)
-        return [point.moved({v: point(a) for v, a in sample.items()})(form) for sample in samples]
+        return [point.moved({v: point(a) for v, a in place.items()})(form) for place in places]
 
+    def has_value(sample: Mapping[Symbol, Expr]) -> bool:
+        with suppress(NoValue):
+            return bool(values(e, dps_to_prec(3 * digits) + PROBE_BITS, [sample]))
+        return False
+
+    # A sample may lie where the answer is past all floats. The others still count.
+    samples = [samples[0], *filter(has_value, samples[1:])]
     try:
         while digits < MOST_DIGITS:
-            first, *others = exact = values(e, dps_to_prec(3 * digits) + PROBE_BITS)
+            first, *others = exact = values(e, dps_to_prec(3 * digits) + PROBE_BITS, samples)
             changes = [abs(value - first) for value in others]
             least = min(changes, default=0)
             is_nothing = abs(first) <= least * 2.0**-PROBE_BITS
             scales = [least if is_nothing else abs(first), *changes]
             with suppress(NoValue):
-                rounded = values(with_floats(e, digits), dps_to_prec(digits))
+                rounded = values(with_floats(e, digits), dps_to_prec(digits), samples)
                 errors = (abs(a - b) * 10**CARRIED_DIGITS for a, b in zip(exact, rounded))
                 if all(error <= scale or not scale for error, scale in zip(errors, scales)):
                     break

@@ -31,7 +31,10 @@ def fitting_floats(relation: Relation, problem: Problem) -> tuple[Relation, int]
 
 
 def _digits(relation: Relation, problem: Problem) -> int:
-    """Compare at the start, and a little away: in the problem's own unit, and in the user's."""
+    """Compare at the start, and a little towards the other conditions.
+
+    Where there are none, step in the problem's own unit, and in the user's.
+    """
     scope, x, y, first = problem.scope, problem.x, problem.jet[0], problem.conditions[0]
     units = scope.units
     lhs, rhs = units.back(Equality(*relation, evaluate=False), x, scope.jet).args
@@ -39,8 +42,10 @@ def _digits(relation: Relation, problem: Problem) -> int:
     if not is_finite(x0):
         return scope.digits
     if relation.is_explicit(y):
-        steps = {units.x_unit / TAME_SCALE, min(units.x_unit / TAME_SCALE, S.One)}
-        return carrying_digits(rhs, scope.digits, [{x: x0 + step} for step in (0, *sorted(steps))])
+        unit = units.x_unit / TAME_SCALE
+        spans = {c.point - first.point for c in problem.conditions if is_finite(c.point)} - {0}
+        steps = {unit * span for span in spans} or {unit, min(unit, S.One)}
+        return carrying_digits(rhs, scope.digits, [{x: x0 + step} for step in (0, *steps)])
     y0, slope = units.y_origin + units.y_unit * first.value, diff(lhs - rhs, y)
     places = y0, y0 - units.y_unit * first.value / TAME_SCALE
     return max(carrying_digits(slope, scope.digits, [{x: x0, y: place}]) for place in places)

@@ -197,3 +197,9 @@ def test_bad_conditions(ics):
 )
 def test_a_start_next_to_a_turning_point_stays_explicit(ode, data):
     assert assert_tracks(ode, dsolve(ode, ics=start(*data)), data, points=5) == 10
+
+
+@pytest.mark.parametrize("force", [1e-20, 1e-30, 1e-40])
+def test_a_feeble_force_leaves_the_motion_uniform(force):
+    answer = dsolve(q + force * exp(y), ics=start(0, 1.5))
+    assert abs(answer.rhs.subs(x, 2) - 3) < 1e-9

@@ -147,6 +147,25 @@ def test_a_thin_layer():
     assert abs(answer.rhs.subs(x, 0)) < 1e-6
 
 
+TINY = 1e-20
+
+
+@pytest.mark.parametrize(
+    ("ode", "end", "middle"),
+    [
+        (q + sin(y), TINY, TINY * sin(0.5) / sin(1.0)),
+        (q - p**2, TINY, TINY / 2),
+        (q + TINY + p**2, 0, TINY / 8),
+        (q + TINY * exp(y), 0, TINY / 8),
+    ],
+    ids=str,
+)
+def test_a_tiny_solution_is_that_of_the_linear_problem(ode, end, middle):
+    smallest = listed(dsolve(ode, ics={Y(0): 0, Y(1): end}))[0].rhs
+    exact = smallest.xreplace({number: Rational(number) for number in smallest.atoms(Float)})
+    assert abs(exact.subs(x, S.Half).evalf(100) / middle - 1) < 1e-9
+
+
 KNOWN = [
     (y * q - p**2 - 1, lambda u, v: u * cosh(x / u + v)),
     (q + exp(y), lambda u, v: log(2 * u**2 / cosh(u * x + v) ** 2)),
