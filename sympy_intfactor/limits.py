@@ -31,6 +31,7 @@ SPREAD_MARGIN = 3  # The cube of the smallest term of a sum must still show in t
 TAME_SCALE = 8  # The ordinary probes already cover features within this factor of 1.
 MOST_LANDMARKS = 6  # Each is a round of probes; with more, only the normal form can prove zero.
 ROUNDING = 2.0**-42  # What is left of a float after it is printed and used a few times.
+NEXT_TO_ONE = 1e-4  # To find a sign, SymPy rounds an argument to about six digits.
 POSITIVE_PROBES = 3  # Where a root has branches, one point may lie on a lucky side of its cut.
 SIGNED_PROBES = (2, 8)  # Positive ones, and then enough for each sign of three symbols.
 REAL_PROBES = 12  # They only choose between forms, each of which is checked afterwards.

@@ -27,8 +27,9 @@ from sympy.functions import (
 from sympy.polys.rings import PolyElement
 from sympy.simplify.powsimp import powsimp
 
-from ..limits import TooHard
+from ..limits import NEXT_TO_ONE, TooHard
 from .calculus import has, is_finite, minus, nodes, over, size, split
+from .evaluation import NoValue, Point
 from .factored import Factored, by_monomial, collect
 from .field import Field, convert, normal
 from .known import Known
@@ -131,9 +132,17 @@ def at(e: Expr, values: dict[Symbol, Expr]) -> Expr | None:
 
 def small_arcs(e: Expr) -> Expr:
     """Write acos and acosh of a number next to 1 by their sines, as SymPy takes them for zero."""
-    arcs = (n for n in nodes(e) if isinstance(n, (acos, acosh)) and n.is_number and n.is_zero)
+    arcs = (n for n in nodes(e) if isinstance(n, (acos, acosh)) and _is_next_to_one(n.args[0]))
     by_sines = {acos: lambda c: asin(sqrt(1 - c**2)), acosh: lambda c: asinh(sqrt(c**2 - 1))}
     return e.xreplace({n: by_sines[n.func](n.args[0]) for n in arcs})
+
+
+def _is_next_to_one(e: Expr) -> bool:
+    # To ask SymPy whether the arc is zero would give either answer, at random.
+    try:
+        return bool(e.is_number and abs(Point(0)(e) - 1) < NEXT_TO_ONE)
+    except NoValue:
+        return False
 
 
 def radicals(e: Expr, *variables: Symbol) -> list[Expr]:

@@ -35,18 +35,18 @@ from ..limits import MOST_ARCTANGENTS, MOST_CLEARED_ROOT, MOST_ISOLATION_DEPTH, 
 from .calculus import diff, fresh, has, is_finite, nodes, split
 from .factored import collect
 from .field import Field, convert, normal
-from .forms import coefficients, involves, power, simplest, square_root, terms_in
+from .forms import coefficients, involves, power, simplest, small_arcs, square_root, terms_in
 from .probes import is_zero
 
 _INVERSES = {
     exp: lambda w: [log(w)],
     log: lambda w: [exp(w)],
     sin: lambda w: [asin(w), S.Pi - asin(w)],
-    cos: lambda w: [acos(w), -acos(w)],
+    cos: lambda w: [sign * small_arcs(acos(w)) for sign in (1, -1)],
     tan: lambda w: [atan(w)],
     cot: lambda w: [atan(1 / w)],
     sinh: lambda w: [asinh(w)],
-    cosh: lambda w: [acosh(w), -acosh(w)],
+    cosh: lambda w: [sign * small_arcs(acosh(w)) for sign in (1, -1)],
     tanh: lambda w: [atanh(w)],
     coth: lambda w: [atanh(1 / w)],
     asin: lambda w: [sin(w)],
@@ -170,7 +170,7 @@ def _cubic_roots(c: Expr, b: Expr, a: Expr) -> list[Expr]:
         radius = square_root(-square)
         return [2 * radius * sinh(asinh(normal(q / radius**3)) / 3) - a / 3]
     radius = square_root(square)
-    angle = acos(normal(q / radius**3)) / 3
+    angle = small_arcs(acos(normal(q / radius**3))) / 3
     return [2 * radius * cos(angle + 2 * S.Pi * k / 3) - a / 3 for k in (0, 1, -1)]
 
 
